@@ -1,0 +1,1 @@
+"""A lab for optimal monetary policy and the yield curve."""
