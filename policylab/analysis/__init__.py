@@ -1,0 +1,1 @@
+"""Responses, moments, simulation and losses of any solution. Internal: use `policylab.solve`."""

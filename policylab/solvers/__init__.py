@@ -1,0 +1,1 @@
+"""Matrices in, one `Solution` out. Internal: reach the solvers through `policylab.solve`."""

@@ -1,0 +1,122 @@
+"""A solved case, and the questions that one can ask of it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from policylab.analysis import paths
+from policylab.analysis.paths import MAX_DRAWS, MIN_DRAWS
+from policylab.analysis.settings import require_count
+from policylab.analysis.solved import Solved
+from policylab.arrays import Array
+from policylab.errors import unknown_name
+from policylab.solvers.solution import Solution
+
+MAX_PATH_LENGTH = 1_000_000
+
+
+class Equilibrium:
+    """The economy under one policy. `policylab.solve` returns it; its methods return pandas tables."""
+
+    def __init__(self, solved: Solved) -> None:
+        self._solved = solved
+
+    def __repr__(self) -> str:
+        case = self._solved.case
+        words = [*self._solved.system.options.values(), case.policy, case.method]
+        return f"<Equilibrium of {case.model.name}: {', '.join(words)}>"
+
+    def _repr_html_(self) -> str:
+        return (
+            self.volatilities()
+            .to_frame()
+            .T.style.format(precision=3)
+            .format_index(escape="html", axis=1)
+            .to_html()
+        )
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every parameter's value; under an optimal rule, with the coefficients that were chosen."""
+        return self._solved.case.calibration.parameters
+
+    @property
+    def solution(self) -> Solution:
+        """The matrices, with `residual`, `iterations` and `largest_root`."""
+        return self._solved.solution
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self._solved.states
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._solved.variables
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return self._solved.shocks
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the numbers should know, such as which variables have a unit root."""
+        return self._solved.notes
+
+    def reaction_function(self, *, month: int = 1) -> pd.DataFrame:
+        """Each instrument's coefficient on each state. `month` matters only with `meetings_per_year`."""
+        require_count("month", month, 1, self._solved.system.source.periods_per_year or 1)
+        instruments, states, coefficients = self._solved.rule()
+        return _frame(coefficients[(month - 1) % len(coefficients)].T, states, "state", instruments)
+
+    def volatilities(self) -> pd.Series:
+        """Exact unconditional standard deviations; infinite for a variable with a unit root."""
+        return _frame(self._solved.std, self.variables, "variable", ["std"])["std"]
+
+    def means(self) -> pd.Series:
+        """Long-run means; missing for a variable with a unit root."""
+        means = np.where(self._solved.moments.stationary, self._solved.moments.mean, np.nan)
+        return _frame(means[: len(self.variables)], self.variables, "variable", ["mean"])["mean"]
+
+    def correlations(self) -> pd.DataFrame:
+        return _frame(self._solved.correlations(), self.variables, "variable", self.variables)
+
+    def variance_shares(self) -> pd.DataFrame:
+        """The share of each shock (columns) in each variable's variance."""
+        shares = self._solved.moments.variance_shares()[:, : len(self.variables)]
+        return _frame(shares.T, self.variables, "variable", self.shocks)
+
+    def losses(self) -> pd.Series:
+        """The loss, and the yardstick if there is one, under each criterion."""
+        losses = self._solved.losses()
+        return _frame(np.array(list(losses.values())), list(losses), "criterion", ["loss"])["loss"]
+
+    def impulse_responses(self, shock: str, *, periods: int = 37, month: int = 1) -> pd.DataFrame:
+        """Responses, from period 0, to one standard deviation of that innovation alone."""
+        if shock not in self.shocks:
+            raise unknown_name("shock", shock, self.shocks)
+        responses = self._solved.responses(periods, month)[self.shocks.index(shock)]
+        return _frame(responses.T, range(periods), "period", self.variables)
+
+    def simulate(self, periods: int, *, seed: int = 0) -> pd.DataFrame:
+        """One history of the variables."""
+        require_count("periods", periods, 1, MAX_PATH_LENGTH)
+        require_count("seed", seed, 0, 2**63 - 1)
+        outputs = self.solution.outputs[:, : len(self.variables)]
+        history = np.empty((periods, len(self.variables)))
+        states = paths.simulate_states(self._solved.moments, 1, np.random.default_rng(seed))
+        for period, state in zip(range(periods), states, strict=False):
+            history[period] = outputs[period % len(outputs)] @ state[0]
+        return _frame(history, range(periods), "period", self.variables)
+
+    def simulated_volatilities(self, draws: int, *, seed: int = 0) -> pd.DataFrame:
+        """Simulated standard deviations, with standard errors that allow for autocorrelation."""
+        require_count("draws", draws, MIN_DRAWS, MAX_DRAWS)
+        require_count("seed", seed, 0, 2**63 - 1)
+        estimates = np.column_stack(paths.simulated_volatility(self._solved.moments, draws, seed))
+        columns = ["simulated_std", "simulated_std_error"]
+        return _frame(estimates[: len(self.variables)], self.variables, "variable", columns)
+
+
+def _frame(values: Array, index: Sequence[object], name: str, columns: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(values, index=pd.Index(index, name=name), columns=list(columns), copy=True)

@@ -1,0 +1,144 @@
+"""A system with values for its parameters: checked, and ready to give the solvers their matrices."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from policylab.arrays import Array
+from policylab.errors import InputError
+from policylab.models.exogenous import split_exogenous
+from policylab.models.forms import CONSTANT
+from policylab.models.layout import Layout, Variant
+from policylab.models.scalars import Scalar
+from policylab.models.system import System
+from policylab.solvers.problem import Problem, Stage
+
+
+class Compiled:
+    """A system and the layouts made for it so far."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.processes, self._equations = split_exogenous(system)
+        self._layouts: dict[Variant, Layout] = {}
+
+    def layout(self, variant: Variant) -> Layout:
+        if variant not in self._layouts:
+            self._layouts[variant] = Layout(self.system, self.processes, self._equations, variant)
+        return self._layouts[variant]
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """The outputs are the reported variables and then the goals, on which `weights` are quadratic forms."""
+
+    problem: Problem
+    layout: Layout
+    weights: dict[str, Array]
+
+
+class Calibration:
+    def __init__(self, compiled: Compiled, overrides: Mapping[str, float]) -> None:
+        self.compiled = compiled
+        self.system = compiled.system
+        self.overrides = dict(overrides)
+        self.values = self.system.program.run(overrides)
+        self.discount = None if self.system.discount is None else self.value(self.system.discount)
+        self._check_signs()
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: self.values[slot] for name, slot in self.system.program.parameters.items()}
+
+    def value(self, scalar: Scalar) -> float:
+        return scalar.value(self.values)
+
+    def replace(self, changes: Mapping[str, float]) -> "Calibration":
+        return Calibration(self.compiled, {**self.overrides, **changes})
+
+    def matrices(
+        self, *, fixed_point: bool = False, rule: bool = False, meets: Sequence[bool] = (True,)
+    ) -> Matrices:
+        """Fill the matrices. `meets` says, for each period of the cycle, whether the target may change."""
+        weighted = tuple(self.value(square.weight) != 0 for square in self.system.objectives.get("loss", ()))
+        layout = self.compiled.layout(Variant(fixed_point, rule, not all(meets), weighted))
+        try:
+            arrays = layout.template.fill(self.values)
+        except OverflowError:
+            raise InputError(
+                f"{self.system.source.name}: a coefficient is too large to compute with."
+            ) from None
+        if self.system.correlations:
+            self._check_correlation(arrays["correlation"])
+        goals = arrays["goals"]
+        weights = {kind: arrays[kind] for kind in self.system.objectives}
+        loss = goals.T @ weights.get("loss", np.zeros((0, 0)))[: len(goals), : len(goals)] @ goals
+        self._check_weights(weights, arrays["outputs"], layout)
+        held = Stage(arrays["transition"], loss, arrays["current"], arrays["expected"])
+        free = held if all(meets) else Stage(held.transition, loss, held.current[:-1], held.expected)
+        problem = Problem(
+            sizes=layout.sizes,
+            stages=tuple(free if meeting else held for meeting in meets),
+            discount=1.0 if self.discount is None else self.discount,
+            persistence=arrays["persistence"],
+            impact=arrays["impact"],
+            correlation=arrays["correlation"],
+            given=arrays["given"],
+            outputs=arrays["outputs"],
+            exogenous_names=layout.exogenous,
+        )
+        return Matrices(problem, layout, weights)
+
+    def _blame(self, *scalars: Scalar) -> str:
+        names = sorted({name for scalar in scalars for name in self.system.program.inputs(scalar)})
+        values = self.parameters
+        return f" ({', '.join(f'{name} = {values[name]:g}' for name in names)})" if names else ""
+
+    def _check_signs(self) -> None:
+        system = self.system
+        if system.discount is not None and not 0 < self.value(system.discount) <= 1:
+            raise InputError(
+                f"The discount must be above 0 and at most 1, not {self.discount:g}{self._blame(system.discount)}."
+            )
+        for name, shock in system.shocks.items():
+            if self.value(shock.std) < 0:
+                raise InputError(
+                    f"{shock.where}: the standard deviation of {name} is negative{self._blame(shock.std)}."
+                )
+        for name, process in self.compiled.processes.items():
+            if abs(self.value(process.persistence)) > 1:
+                raise InputError(
+                    f"{process.where}: the shock {name} is explosive, with persistence "
+                    f"{self.value(process.persistence):g}{self._blame(process.persistence)}."
+                )
+
+    def _check_correlation(self, correlation: Array) -> None:
+        if not _is_possible(correlation.tobytes(), len(correlation)):
+            raise InputError(
+                f"The shocks' correlations are impossible{self._blame(*self.system.correlations.values())}: "
+                "some combination of shocks would have a negative variance."
+            )
+
+    def _check_weights(self, weights: dict[str, Array], outputs: Array, layout: Layout) -> None:
+        """Refuse a negative weight on a square, unless other terms make up for it."""
+        for kind, matrix in weights.items():
+            if not matrix.size or matrix.diagonal().min() >= 0:
+                continue
+            goals = outputs[:, -len(matrix) :]
+            if CONSTANT in layout.exogenous:
+                goals = np.delete(goals, layout.exogenous.index(CONSTANT), axis=2)
+            flat = goals.transpose(1, 0, 2).reshape(len(matrix), -1)
+            flat = flat[:, flat.any(axis=0)]
+            if np.linalg.eigvalsh(flat.T @ matrix @ flat).min(initial=0.0) < -1e-12 * np.abs(matrix).max():
+                squares = self.system.objectives[kind]
+                negative = [
+                    one.weight for one in squares if one.left == one.right and self.value(one.weight) < 0
+                ]
+                raise InputError(f"The {kind} has a negative weight{self._blame(*negative)}.")
+
+
+@lru_cache(maxsize=64)
+def _is_possible(correlation: bytes, size: int) -> bool:
+    return bool(np.linalg.eigvalsh(np.frombuffer(correlation).reshape(size, size))[0] > -1e-12)

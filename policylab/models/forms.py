@@ -1,0 +1,236 @@
+"""Turn expressions into linear and quadratic forms whose coefficients depend on the parameters."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from policylab.errors import InputError, unknown_name
+from policylab.models import syntax
+from policylab.models.scalars import FUNCTIONS, ONE, Program, Scalar
+from policylab.models.syntax import Expression, Reference
+
+MAX_SHIFT = 120
+MAX_WORK = 500_000
+CONSTANT = "(constant)"
+
+
+class Term(NamedTuple):
+    """A variable at a lead or lag, times the values in some slots."""
+
+    name: str
+    shift: int
+    slots: tuple[int, ...] = ()
+
+
+Linear = dict[Term, float]
+Indices = Mapping[str, int]
+UNIT: Linear = {Term(CONSTANT, 0): 1.0}
+
+
+class Square(NamedTuple):
+    """weight * left * right"""
+
+    weight: Scalar
+    left: Linear
+    right: Linear
+
+
+Quadratic = list[Square]
+Form = Scalar | Linear | Quadratic
+
+
+class Expander:
+    """Expands expressions, substituting definitions. A lagged definition stays a state of its own."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.variables: set[str] = set()
+        self.definitions: dict[str, tuple[syntax.Definition, Indices]] = {}
+        self.where = ""
+        self._expanded: dict[str, Linear | None] = {}
+        self._work = 0
+
+    def linear(self, expression: Expression, indices: Indices) -> Linear:
+        form = self._form(expression, indices)
+        if isinstance(form, list):
+            raise InputError("this is nonlinear: it multiplies variables together.")
+        return self._as_linear(form)
+
+    def quadratic(self, expression: Expression, indices: Indices) -> Quadratic:
+        return self._as_quadratic(self._form(expression, indices))
+
+    def scalar(self, expression: Expression, indices: Indices) -> Scalar:
+        form = self._form(expression, indices)
+        if not isinstance(form, Scalar):
+            raise InputError("only parameters and numbers may stand here, not variables.")
+        return form
+
+    def name(self, reference: Reference, indices: Indices) -> str:
+        if reference.index is None:
+            return reference.name
+        return f"{reference.name}{self._integer(reference.index, indices, 'an index')}"
+
+    def repeat(self, loops: Sequence[syntax.Loop], indices: Indices) -> Iterator[Indices]:
+        """Yield every combination of the loops' values; a later loop may use an earlier one's index."""
+        if not loops:
+            yield indices
+            return
+        first, last = (self._integer(end, indices, "a range") for end in (loops[0].first, loops[0].last))
+        self._spend(max(last - first, 0))
+        for value in range(first, last + 1):
+            yield from self.repeat(loops[1:], {**indices, loops[0].name: value})
+
+    def at(self, name: str, shift: int) -> Linear:
+        """Return a variable or a definition at a lead or lag."""
+        if abs(shift) > MAX_SHIFT:
+            raise InputError(f"leads and lags are limited to {MAX_SHIFT} periods; {name} has {abs(shift)}.")
+        if name not in self.definitions:
+            return {Term(name, 0 if name == CONSTANT else shift): 1.0}
+        if shift < 0:
+            return {Term(self._without_aliases(name), shift): 1.0}
+        total: Linear = {}
+        for term, number in self._definition(name).items():
+            moved = self.at(term.name, term.shift + shift) if shift else {term._replace(slots=()): 1.0}
+            self._accumulate(total, moved, Scalar(number, term.slots))
+        return total
+
+    def _definition(self, name: str) -> Linear:
+        if name not in self._expanded:
+            self._expanded[name] = None
+            statement, indices = self.definitions[name]
+            self._expanded[name] = self.linear(statement.value, indices)
+        form = self._expanded[name]
+        if form is None:
+            raise InputError(f"{name} is defined by itself. Make it a variable, with an equation.")
+        return form
+
+    def _without_aliases(self, name: str) -> str:
+        """With `define target = i`, the state is i(-1) and not a copy of it."""
+        for _ in range(len(self.definitions)):
+            if name not in self.definitions:
+                break
+            statement, indices = self.definitions[name]
+            if not isinstance(statement.value, Reference) or statement.value.shift is not None:
+                break
+            other = self.name(statement.value, indices)
+            if other not in self.variables and other not in self.definitions:
+                break
+            name = other
+        return name
+
+    def _form(self, expression: Expression, indices: Indices) -> Form:
+        self._spend(1)
+        match expression:
+            case syntax.Number(value):
+                return self.program.apply(float, [Scalar(value)], self.where)
+            case Reference():
+                return self._reference(expression, indices)
+            case syntax.Sum(added, subtracted):
+                terms = [self._form(term, indices) for term in added]
+                terms += [self._times(Scalar(-1.0), self._form(term, indices)) for term in subtracted]
+                return self._add(terms)
+            case syntax.Product(factors, divisors):
+                product: Form = ONE
+                for factor in factors:
+                    product = self._times(product, self._form(factor, indices))
+                for divisor in divisors:
+                    value = self._parameters_only(divisor, indices, "it divides by a variable")
+                    product = self._times(product, self.program.reciprocal(value, self.where))
+                return product
+            case syntax.Power(base, exponent):
+                power = self._parameters_only(exponent, indices, "a variable is in an exponent")
+                return self._power(self._form(base, indices), power)
+            case syntax.Call(name, arguments):
+                function, count = FUNCTIONS[name]
+                if len(arguments) != count:
+                    raise InputError(f"{name} takes {count} argument{'s' * (count > 1)}.")
+                values = [
+                    self._parameters_only(one, indices, f"it takes {name} of a variable") for one in arguments
+                ]
+                return self.program.apply(function, values, self.where)
+            case syntax.Aggregate(kind, body, loop):
+                terms = [self._form(body, inner) for inner in self.repeat([loop], indices)]
+                if kind == "mean" and not terms:
+                    raise InputError("a mean runs over an empty range.")
+                return self._times(Scalar(1 / len(terms)) if kind == "mean" else ONE, self._add(terms))
+
+    def _reference(self, reference: Reference, indices: Indices) -> Form:
+        name = self.name(reference, indices)
+        if name not in indices and (name in self.variables or name in self.definitions):
+            shift = reference.shift
+            return self.at(name, 0 if shift is None else self._integer(shift, indices, "a lead or lag"))
+        if name not in indices and name not in self.program.parameters:
+            known = [*self.program.parameters, *sorted(self.variables), *self.definitions, *FUNCTIONS]
+            raise unknown_name("name", name, known)
+        if reference.shift is not None:
+            raise InputError(f"{name} is not a variable, so it has no leads or lags. Is a '*' missing?")
+        return Scalar(indices[name]) if name in indices else Scalar(1.0, (self.program.parameters[name],))
+
+    def _integer(self, expression: Expression, indices: Indices, role: str) -> int:
+        form = self._form(expression, indices)
+        if not isinstance(form, Scalar) or form.slots or abs(form.number) > 1e9 or form.number % 1:
+            raise InputError(f"{role} must be a whole number that depends on no parameter.")
+        return int(form.number)
+
+    def _parameters_only(self, expression: Expression, indices: Indices, fault: str) -> Scalar:
+        form = self._form(expression, indices)
+        if not isinstance(form, Scalar):
+            raise InputError(f"this is nonlinear: {fault}.")
+        return form
+
+    def _power(self, base: Form, exponent: Scalar) -> Form:
+        if isinstance(base, Scalar):
+            return self.program.apply(math.pow, (base, exponent), self.where)
+        if exponent not in (ONE, Scalar(2.0)):
+            raise InputError("this is nonlinear: it raises a variable to a power other than 1 or 2.")
+        return base if exponent == ONE else self._times(base, base)
+
+    def _add(self, terms: Sequence[Form]) -> Form:
+        scalars = [term for term in terms if isinstance(term, Scalar)]
+        if len(scalars) == len(terms):
+            return self.program.add(scalars, self.where)
+        if any(isinstance(term, list) for term in terms):
+            return [square for term in terms for square in self._as_quadratic(term)]
+        total: Linear = {}
+        for term in terms:
+            assert not isinstance(term, list)
+            self._accumulate(total, self._as_linear(term), ONE)
+        return total
+
+    def _times(self, left: Form, right: Form) -> Form:
+        if isinstance(right, Scalar):
+            left, right = right, left
+        if isinstance(left, dict) and isinstance(right, dict):
+            return [Square(ONE, left, right)]
+        if not isinstance(left, Scalar):
+            raise InputError("this is nonlinear: it multiplies more than two variables together.")
+        if isinstance(right, Scalar):
+            self._spend(len(left.slots) + len(right.slots))
+            return left.times(right)
+        if isinstance(right, list):
+            self._spend(len(right))
+            return [square._replace(weight=square.weight.times(left)) for square in right]
+        total: Linear = {}
+        self._accumulate(total, right, left)
+        return total
+
+    def _as_linear(self, form: Scalar | Linear) -> Linear:
+        if isinstance(form, dict):
+            return form
+        return {Term(CONSTANT, 0, form.slots): form.number} if form.number else {}
+
+    def _as_quadratic(self, form: Form) -> Quadratic:
+        return form if isinstance(form, list) else [Square(ONE, self._as_linear(form), UNIT)]
+
+    def _accumulate(self, total: Linear, form: Linear, factor: Scalar) -> None:
+        self._spend(len(form) * (1 + len(factor.slots)))
+        for term, number in form.items():
+            key = term._replace(slots=tuple(sorted(term.slots + factor.slots))) if factor.slots else term
+            total[key] = total.get(key, 0.0) + number * factor.number
+            if not total[key]:
+                del total[key]
+
+    def _spend(self, amount: int) -> None:
+        self._work += amount
+        if self._work > MAX_WORK:
+            raise InputError(f"the model is too large: it expands beyond the limit of {MAX_WORK:,} terms.")

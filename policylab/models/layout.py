@@ -1,0 +1,221 @@
+"""Place a system's terms in the solvers' matrices.
+
+Lags become states. Under the exact method, an expectation that no equation can carry directly becomes a
+variable with an equation of its own. Under the fixed-point method it becomes a given expectation.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from policylab.errors import InputError
+from policylab.models.exogenous import Process
+from policylab.models.forms import CONSTANT, Linear, Term
+from policylab.models.scalars import ONE, Scalar
+from policylab.models.system import Constraint, System
+from policylab.models.template import Entry, Template
+from policylab.solvers.problem import Sizes
+
+MAX_UNKNOWNS = 1200
+
+Key = tuple[str, int]  # a name at a lead or lag; a given expectation has an empty name and its number
+
+
+class Variant(NamedTuple):
+    """What changes the matrices' shape."""
+
+    fixed_point: bool
+    rule: bool
+    periodic: bool
+    weighted: tuple[bool, ...]  # which terms of the loss have a weight other than zero
+
+
+class _Row(NamedTuple):
+    name: str
+    current: list[tuple[Key, Scalar]]
+    expected: list[tuple[Key, Scalar]]
+    is_rule: bool = False
+
+
+def lag_name(name: str, shift: int) -> str:
+    return f"{name}({shift:+d})" if shift else name
+
+
+def lags_of(system: System, forms: Iterable[Linear]) -> list[Key]:
+    """List the lagged states that the forms need, in the order of declaration."""
+    longest: dict[str, int] = {}
+    pending = list(forms)
+    while pending:
+        for term in pending.pop():
+            if term.shift < 0:
+                if term.name in system.definitions and term.name not in longest:
+                    pending.append(system.definitions[term.name])
+                longest[term.name] = max(longest.get(term.name, 0), -term.shift)
+    names = [*system.reported, *system.shocks]
+    return [(name, -lag) for name in names for lag in range(1, longest.get(name, 0) + 1)]
+
+
+class Layout:
+    def __init__(
+        self, system: System, processes: dict[str, Process], equations: list[Constraint], variant: Variant
+    ) -> None:
+        self._system, self._variant = system, variant
+        self._processes = {**processes, CONSTANT: Process(ONE, {}, "")}
+        self._leads: dict[str, int] = {}
+        self._given: dict[frozenset[tuple[Term, float]], int] = {}
+        self._entries: list[Entry] = []
+
+        goals = self._collect_goals()
+        rules = system.rules if variant.rule else []
+        hold = [system.hold] if variant.periodic and system.hold is not None else []
+        reported = [system.definitions.get(name, {Term(name, 0): 1.0}) for name in system.reported]
+        constraints = [constraint.form for constraint in [*equations, *rules]]
+        forms = [*constraints, *hold, *goals, *reported]
+        lags = lags_of(system, forms)
+
+        transition = [self._current(self._source_of(*lag)) for lag in lags]
+        loss_goals = [self._current(goal) for goal in goals[: self._loss_goals]]
+        held = [_Row("hold", self._current(form), []) for form in hold]
+        rows = [self._row(equation) for equation in equations]
+        rows += [self._row(rule)._replace(is_rule=True) for rule in rules]
+        rows += self._lead_equations()
+        rows = sorted(rows, key=lambda row: not row.expected) + held
+
+        used = {term.name for form in forms for term in form}
+        self.exogenous = tuple(name for name in self._processes if name in used)
+        decisions = [(name, 0) for name in system.variables if name not in processes]
+        decisions += [(name, lead) for name, last in self._leads.items() for lead in range(1, last + 1)]
+        given = [("", number) for number in self._given.values()]
+        keys = [*((name, 0) for name in self.exogenous), *lags, *given, *decisions]
+        if len(keys) > MAX_UNKNOWNS:
+            raise InputError(
+                f"{system.source.name}: with its leads and lags the model has {len(keys)} unknowns; "
+                f"the limit is {MAX_UNKNOWNS}."
+            )
+        self._columns = {key: column for column, key in enumerate(keys)}
+        self.sizes = Sizes(len(self.exogenous), len(lags), len(given), len(decisions))
+        self.states = (*self.exogenous, *(lag_name(*lag) for lag in lags))
+        self.promises = tuple(f"xi_{row.name}(-1)" for row in rows if row.expected)
+        self.rule_rows = [index for index, row in enumerate(rows) if row.is_rule]
+        self.equations_have_constants = any(term.name == CONSTANT for form in constraints for term in form)
+
+        self._place("transition", transition)
+        self._place("goals", loss_goals)
+        self._place("current", [row.current for row in rows])
+        self._place("expected", [row.expected for row in rows], offset=len(keys) - len(decisions))
+        shapes = {
+            "transition": (len(lags), len(keys)),
+            "goals": (self._loss_goals, len(keys)),
+            "current": (len(rows), len(keys)),
+            "expected": (len(self.promises), len(decisions)),
+            "given": self._place_given(),
+            "outputs": self._place_outputs([*reported, *goals]),
+            **dict.fromkeys(system.objectives, (len(goals), len(goals))),
+            **self._place_shocks(),
+        }
+        self.template = Template(shapes, self._entries)
+
+    def _collect_goals(self) -> list[Linear]:
+        """List the linear forms that the loss, and then the yardstick, multiply; record their weights."""
+        positions: dict[frozenset[tuple[Term, float]], int] = {}
+        self._loss_goals = 0
+        for kind in sorted(self._system.objectives):
+            for index, square in enumerate(self._system.objectives[kind]):
+                if kind != "loss" or self._variant.weighted[index]:
+                    left, right = (
+                        positions.setdefault(frozenset(form.items()), len(positions))
+                        for form in (square.left, square.right)
+                    )
+                    half = square.weight.times(Scalar(0.5))
+                    self._entries += [(kind, (left, right), half), (kind, (right, left), half)]
+            if kind == "loss":
+                self._loss_goals = len(positions)
+        return [dict(sorted(goal)) for goal in positions]
+
+    def _source_of(self, name: str, shift: int) -> Linear:
+        """Return what a lagged state will be next period."""
+        if shift == -1 and name in self._system.definitions:
+            return self._system.definitions[name]
+        return {Term(name, shift + 1): 1.0}
+
+    def _terms(self, form: Linear) -> Iterator[tuple[Key, Scalar]]:
+        """Yield the terms, with expectations of exogenous processes worked out."""
+        for (name, shift, slots), number in form.items():
+            coefficient = Scalar(number, slots)
+            while shift > 0 and name in self._processes:
+                coefficient, shift = coefficient.times(self._processes[name].persistence), shift - 1
+            yield (name, shift), coefficient
+
+    def _current(self, form: Linear) -> list[tuple[Key, Scalar]]:
+        """Express a form in this period's unknowns."""
+        terms = list(self._terms(form))
+        leads = {Term(*key, value.slots): value.number for key, value in terms if key[1] > 0}
+        if leads and self._variant.fixed_point:
+            number = self._given.setdefault(frozenset(leads.items()), len(self._given))
+            return [*((key, value) for key, value in terms if key[1] <= 0), (("", number), ONE)]
+        for name, lead, _ in leads:
+            self._leads[name] = max(self._leads.get(name, 0), lead)
+        return terms
+
+    def _row(self, constraint: Constraint) -> _Row:
+        def binds(term: Term) -> bool:
+            if term.shift < 1 or term.name in self._processes:
+                return False
+            if self._variant.fixed_point:
+                return term.shift == 1 and term.name not in self._system.instruments
+            return True
+
+        now = {term: number for term, number in constraint.form.items() if not binds(term)}
+        ahead = {
+            term._replace(shift=term.shift - 1): number
+            for term, number in constraint.form.items()
+            if binds(term)
+        }
+        return _Row(constraint.name, self._current(now), self._current(ahead))
+
+    def _lead_equations(self) -> list[_Row]:
+        return [
+            _Row(f"{name}_lead{lead}", [((name, lead), Scalar(-1.0))], [((name, lead - 1), ONE)])
+            for name, last in self._leads.items()
+            for lead in range(1, last + 1)
+        ]
+
+    def _place(self, array: str, rows: list[list[tuple[Key, Scalar]]], offset: int = 0) -> None:
+        for index, row in enumerate(rows):
+            self._entries += [(array, (index, self._columns[key] - offset), value) for key, value in row]
+
+    def _place_given(self) -> tuple[int, ...]:
+        first = self.sizes.total - self.sizes.decisions
+        furthest = 0
+        for leads, number in self._given.items():
+            for (name, lead, slots), value in sorted(leads):
+                position = (lead - 1, number, self._columns[name, 0] - first)
+                self._entries.append(("given", position, Scalar(value, slots)))
+                furthest = max(furthest, lead)
+        return furthest, self.sizes.given, self.sizes.decisions
+
+    def _place_outputs(self, forms: list[Linear]) -> tuple[int, ...]:
+        furthest = 0
+        for index, form in enumerate(forms):
+            for (name, shift), value in self._terms(form):
+                position = (max(shift, 0), index, self._columns[name, min(shift, 0)])
+                self._entries.append(("outputs", position, value))
+                furthest = max(furthest, shift)
+        return furthest + 1, len(forms), self.sizes.total
+
+    def _place_shocks(self) -> dict[str, tuple[int, ...]]:
+        shocks = {name: index for index, name in enumerate(self._system.shocks)}
+        for row, name in enumerate(self.exogenous):
+            process = self._processes[name]
+            self._entries.append(("persistence", (row,), process.persistence))
+            self._entries += [
+                ("impact", (row, shocks[shock]), size) for shock, size in process.impact.items()
+            ]
+        self._entries += [("correlation", (index, index), ONE) for index in shocks.values()]
+        for (one, other), value in self._system.correlations.items():
+            self._entries.append(("correlation", (shocks[one], shocks[other]), value))
+            self._entries.append(("correlation", (shocks[other], shocks[one]), value))
+        return {
+            "persistence": (len(self.exogenous),),
+            "impact": (len(self.exogenous), len(shocks)),
+            "correlation": (len(shocks), len(shocks)),
+        }

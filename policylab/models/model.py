@@ -1,0 +1,181 @@
+"""A model, loaded once and then calibrated any number of times."""
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from importlib.resources import files
+from pathlib import Path
+
+from policylab.errors import InputError, choose, unknown_name
+from policylab.models import syntax
+from policylab.models.calibration import Calibration, Compiled
+from policylab.models.layout import lag_name, lags_of
+from policylab.models.parser import parse
+from policylab.models.system import System
+from policylab.textfiles import read_text
+
+DEFAULT_MODEL = "gerlach-kristen-rudolf"
+SUFFIX = ".model"
+
+
+class Model:
+    """A linear model with a quadratic loss. Get one from `load_model` or `parse_model`."""
+
+    def __init__(self, source: syntax.Source) -> None:
+        self._source = source
+        self._options = dict(source.options)
+        self._compiled: dict[tuple[str, ...], Compiled] = {}
+        self._parameter_names = tuple(
+            dict.fromkeys(one.name for one in source.statements if isinstance(one, syntax.Parameter))
+        )
+        self._compile({})
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {', '.join(self.variables)}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # Workers get the source alone, and compile it once however many tasks they receive.
+        return _shared_model, (self._source,)
+
+    @property
+    def name(self) -> str:
+        return self._source.name
+
+    @property
+    def title(self) -> str:
+        return self._source.title or Path(self.name).stem
+
+    @property
+    def options(self) -> dict[str, tuple[str, ...]]:
+        """Each option's choices, the default first. The procedure is one of them."""
+        return dict(self._options)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The parameters' own values, under the default options."""
+        return calibrate(self, {}).parameters
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(self._compile({}).system.reported)
+
+    def _compile(self, options: Mapping[str, str]) -> Compiled:
+        key = tuple(options.get(option, choices[0]) for option, choices in self._options.items())
+        if key not in self._compiled:
+            self._compiled[key] = Compiled(System(self._source, dict(zip(self._options, key, strict=True))))
+        return self._compiled[key]
+
+    @cached_property
+    def _lagged_states(self) -> tuple[str, ...]:
+        """The lags that any procedure uses, so that all procedures' rules are stated on the same states."""
+        systems = [self._compile({"procedure": name}).system for name in self._options.get("procedure", [""])]
+        lags = []
+        for system in systems:
+            goals = [form for one in system.objectives.get("loss", ()) for form in (one.left, one.right)]
+            lags += lags_of(system, [*(equation.form for equation in system.equations), *goals])
+        return tuple(dict.fromkeys(lag_name(*lag) for lag in lags))
+
+
+def load_model(name_or_path: str | Path = DEFAULT_MODEL) -> Model:
+    """Return a shipped model by name, or read a model file."""
+    if isinstance(name_or_path, str) and name_or_path in shipped_models():
+        return _shipped_model(name_or_path)
+    path = Path(name_or_path)
+    if not path.suffix and len(path.parts) == 1 and not path.is_file():
+        return _shipped_model(choose("model", str(name_or_path), shipped_models()))
+    return parse_model(read_text(path), name=path.name)
+
+
+def parse_model(text: str, *, name: str = "model") -> Model:
+    """Return the model that `text` states in the equation language."""
+    return Model(parse(text.replace("\r\n", "\n"), name))
+
+
+@cache
+def shipped_models() -> tuple[str, ...]:
+    entries = files("policylab.models").joinpath("shipped").iterdir()
+    return tuple(sorted(one.name.removesuffix(SUFFIX) for one in entries if one.name.endswith(SUFFIX)))
+
+
+def shipped_model_text(name: str) -> str:
+    return files("policylab.models").joinpath("shipped", name + SUFFIX).read_text(encoding="utf-8")
+
+
+@cache
+def _shipped_model(name: str) -> Model:
+    return parse_model(shipped_model_text(name), name=name)
+
+
+@cache
+def _shared_model(source: syntax.Source) -> Model:
+    return Model(source)
+
+
+def setting_names(model: Model) -> tuple[str, ...]:
+    return (*model._options, *model._parameter_names)
+
+
+def lagged_states(model: Model) -> tuple[str, ...]:
+    return model._lagged_states
+
+
+def clean_setting(model: Model, name: str, value: object) -> str | float:
+    """Return an option's choice as the model spells it, or a parameter's value as a finite float."""
+    if name in model._options:
+        is_whole = isinstance(value, int) and not isinstance(value, bool)
+        return choose(name, str(value) if is_whole else value, model._options[name])
+    if name not in model._parameter_names:
+        raise unknown_name("parameter", name, setting_names(model))
+    return finite_number(name, value)
+
+
+def finite_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
+        raise InputError(f"{name} must be a number, not {value!r:.80}.")
+    if not -1e100 < value < 1e100 or math.isnan(value):  # type: ignore[operator]
+        raise InputError(f"{name} must be a finite number of moderate size, not {value!r:.80}.")
+    return float(value)
+
+
+def calibrate(model: Model, settings: Mapping[str, object]) -> Calibration:
+    """Apply options and parameter values; whatever is left out keeps the model's own value."""
+    options, overrides = {}, {}
+    for name, value in settings.items():
+        cleaned = clean_setting(model, name, value)
+        if isinstance(cleaned, str):
+            options[name] = cleaned
+        else:
+            overrides[name] = cleaned
+    return Calibration(model._compile(options), overrides)
+
+
+def with_rule(
+    model: Model,
+    equations: Sequence[str],
+    coefficients: Mapping[str, float],
+    optimise: Mapping[str, tuple[float, float]],
+) -> Model:
+    """Return the model with other rule equations, further parameters, or other coefficients to optimise."""
+    kept = [
+        statement
+        for statement in model._source.statements
+        if not (equations and isinstance(statement, syntax.Equation) and statement.is_rule)
+        and not ((equations or optimise) and isinstance(statement, syntax.Optimise))
+        and not (isinstance(statement, syntax.Parameter) and statement.name in coefficients)
+    ]
+    added: list[syntax.Statement] = [
+        syntax.Parameter(name, syntax.Number(finite_number(name, value)), where="[rule]")
+        for name, value in coefficients.items()
+    ]
+    rules = (
+        parse("\n".join(f"rule {' '.join(text.split())}" for text in equations), "[rule]")
+        if equations
+        else None
+    )
+    bounds = [
+        syntax.Optimise(name, syntax.Interval(*ends), where="[rule]") for name, ends in optimise.items()
+    ]
+    statements = (*added, *kept, *(rules.statements if rules else ()), *bounds)
+    return Model(replace(model._source, statements=statements))

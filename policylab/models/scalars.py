@@ -1,0 +1,142 @@
+"""Arithmetic on parameters, recorded once as a flat program and rerun for each calibration."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from policylab.errors import InputError
+from policylab.models.syntax import Interval
+
+Function = Callable[..., float]
+
+# Each function with the number of its arguments.
+FUNCTIONS: dict[str, tuple[Function, int]] = {
+    "exp": (math.exp, 1),
+    "log": (math.log, 1),
+    "sqrt": (math.sqrt, 1),
+    "abs": (abs, 1),
+    "min": (min, 2),
+    "max": (max, 2),
+}
+
+
+class Scalar(NamedTuple):
+    """A number times the values in some of the program's slots."""
+
+    number: float
+    slots: tuple[int, ...] = ()
+
+    def times(self, other: "Scalar") -> "Scalar":
+        return Scalar(self.number * other.number, tuple(sorted(self.slots + other.slots)))
+
+    def value(self, values: Sequence[float]) -> float:
+        result = self.number
+        for slot in self.slots:
+            result *= values[slot]
+        return result
+
+
+ONE = Scalar(1.0)
+
+
+class _Step(NamedTuple):
+    function: Function
+    arguments: tuple[Scalar, ...]
+    where: str
+    parameter: str = ""
+    bounds: Interval | None = None
+    label: str = ""
+
+
+class Program:
+    """Steps in the order of their dependencies; step k fills slot k."""
+
+    def __init__(self) -> None:
+        self._steps: list[_Step] = []
+        self._known: dict[tuple[Function, tuple[Scalar, ...]], Scalar] = {}
+        self.parameters: dict[str, int] = {}
+
+    def declare(self, name: str, value: Scalar, bounds: Interval | None, label: str, where: str) -> None:
+        self.parameters[name] = len(self._steps)
+        self._steps.append(_Step(float, (value,), where, name, bounds, label))
+
+    def apply(self, function: Function, arguments: Sequence[Scalar], where: str) -> Scalar:
+        """Return the function's value: now if its arguments are numbers, and otherwise as a new slot."""
+        if not any(argument.slots for argument in arguments):
+            return Scalar(_finite(function, [argument.number for argument in arguments]))
+        key = (function, tuple(arguments))
+        if key not in self._known:
+            self._known[key] = Scalar(1.0, (len(self._steps),))
+            self._steps.append(_Step(*key, where))
+        return self._known[key]
+
+    def add(self, terms: Sequence[Scalar], where: str) -> Scalar:
+        return terms[0] if len(terms) == 1 else self.apply(_total, terms, where)
+
+    def reciprocal(self, divisor: Scalar, where: str) -> Scalar:
+        return self.apply(operator.truediv, (ONE, divisor), where)
+
+    def bounds(self, parameter: str) -> Interval:
+        return self._steps[self.parameters[parameter]].bounds or Interval()
+
+    def label(self, parameter: str) -> str:
+        return self._steps[self.parameters[parameter]].label
+
+    def inputs(self, scalar: Scalar) -> list[str]:
+        """Name the parameters that appear in a scalar, looking through the steps between."""
+        names, pending, seen = [], list(scalar.slots), set()
+        while pending:
+            slot = pending.pop()
+            if slot not in seen:
+                seen.add(slot)
+                step = self._steps[slot]
+                if step.parameter:
+                    names.append(step.parameter)
+                else:
+                    pending += [inner for argument in step.arguments for inner in argument.slots]
+        return sorted(names)
+
+    def run(self, overrides: Mapping[str, float]) -> list[float]:
+        """Return every slot's value. An override takes the place of a parameter's formula."""
+        values: list[float] = []
+        for function, arguments, where, parameter, bounds, label in self._steps:
+            value = overrides.get(parameter)
+            if value is None:
+                try:
+                    value = _finite(function, [argument.value(values) for argument in arguments])
+                except InputError as error:
+                    used = sorted({name for argument in arguments for name in self.inputs(argument)})
+                    found = ", ".join(f"{name} = {values[self.parameters[name]]:g}" for name in used)
+                    raise InputError(f"{where}: with {found or 'these numbers'}, {error}") from None
+            if bounds and value not in bounds:
+                meaning = f" ({label})" if label else ""
+                reason = _reason(value, bounds, label)
+                raise InputError(f"{parameter}{meaning} must be {bounds.describe()}, not {value!r}{reason}.")
+            values.append(value)
+        return values
+
+
+def _reason(value: float, bounds: Interval, label: str) -> str:
+    if value < 0 and bounds.low == 0:
+        return ": it cannot be negative"
+    return ": the shock would be explosive or never die out" if label.startswith("persistence") else ""
+
+
+def _total(*terms: float) -> float:
+    return sum(terms)
+
+
+def _finite(function: Function, arguments: list[float]) -> float:
+    try:
+        value = float(function(*arguments))
+    except ZeroDivisionError:
+        raise InputError("there is a division by zero.") from None
+    except OverflowError:
+        value = math.inf
+    except ValueError:
+        listed = ", ".join(f"{argument:g}" for argument in arguments)
+        raise InputError(f"{function.__name__}({listed}) is undefined.") from None
+    if not math.isfinite(value):
+        raise InputError("a number is too large.")
+    return value

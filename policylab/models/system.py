@@ -1,0 +1,215 @@
+"""A model under one choice of its options: loops unrolled, definitions substituted, names checked."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from policylab.errors import InputError, unknown_name
+from policylab.models import syntax
+from policylab.models.forms import Expander, Indices, Linear, Quadratic
+from policylab.models.scalars import FUNCTIONS, Program, Scalar
+from policylab.models.syntax import Source, Statement
+
+MAX_NAMES = 1000
+# These name a case's settings or a table's columns.
+RESERVED = ("policy", "method", "regime", "procedure", "meetings_per_year", "redraw_probability")
+
+
+class Caption(NamedTuple):
+    label: str
+    unit: str
+
+
+class Shock(NamedTuple):
+    std: Scalar
+    persistence: Scalar
+    where: str
+
+
+class Constraint(NamedTuple):
+    name: str
+    form: Linear  # right side less left side
+    where: str
+
+
+class MarketRate(NamedTuple):
+    name: str
+    months: Scalar
+    spread: Scalar
+
+
+class System:
+    """Everything about the model that does not depend on the parameters' values."""
+
+    def __init__(self, source: Source, options: Mapping[str, str]) -> None:
+        self.source = source
+        self.options = dict(options)
+        self.program = Program()
+        self.variables: list[str] = []
+        self.instruments: list[str] = []
+        self.definitions: dict[str, Linear] = {}
+        self.shocks: dict[str, Shock] = {}
+        self.correlations: dict[tuple[str, str], Scalar] = {}
+        self.equations: list[Constraint] = []
+        self.rules: list[Constraint] = []
+        self.objectives: dict[str, Quadratic] = {}  # "loss" and "yardstick"
+        self.discount: Scalar | None = None
+        self.optimised: dict[str, syntax.Interval] = {}
+        self.hold: Linear | None = None  # the change in what stands still between meetings
+        self.markets: list[MarketRate] = []
+        self.captions: dict[str, Caption] = {}
+        self._expander = Expander(self.program)
+
+        unrolled = []
+        for statement in self._statements_in_force():
+            with self._located(statement):
+                for indices in self._expander.repeat(statement.loops, {}):
+                    self._declare(statement, indices)
+                    unrolled.append((statement, indices))
+        # Definitions go first, so that a fault in one is reported at its own line.
+        for statement, indices in sorted(
+            unrolled, key=lambda pair: not isinstance(pair[0], syntax.Definition)
+        ):
+            with self._located(statement):
+                self._read(statement, indices)
+        self._check_completeness()
+
+    @property
+    def reported(self) -> list[str]:
+        return [*self.variables, *self.definitions]
+
+    def _statements_in_force(self) -> list[Statement]:
+        """A parameter that an option sets takes the place of the one that is always there."""
+        statements: list[Statement] = []
+        defaults: dict[str, int] = {}
+        for statement in self.source.statements:
+            if statement.condition and self.options[statement.condition[0]] != statement.condition[1]:
+                continue
+            if isinstance(statement, syntax.Parameter):
+                if statement.condition and statement.name in defaults:
+                    statements[defaults.pop(statement.name)] = statement
+                    continue
+                defaults[statement.name] = len(statements)
+            statements.append(statement)
+        return statements
+
+    @contextmanager
+    def _located(self, statement: Statement) -> Iterator[None]:
+        self._expander.where = statement.where
+        try:
+            yield
+        except InputError as error:
+            raise statement.error(error) from None
+        except RecursionError:
+            raise statement.error("the expression is nested too deeply.") from None
+
+    def _declare(self, statement: Statement, indices: Indices) -> None:
+        expander = self._expander
+        if isinstance(statement, syntax.Parameter):
+            if statement.name in RESERVED:
+                raise InputError(
+                    f"{statement.name} is a setting of the lab, so no parameter can have that name."
+                )
+            value = expander.scalar(statement.value, indices)
+            self._claim(statement.name, statement, indices)
+            self.program.declare(statement.name, value, statement.bounds, statement.label, statement.where)
+        elif isinstance(statement, syntax.Variable | syntax.Shock | syntax.Definition):
+            name = expander.name(statement.target, indices)
+            self._claim(name, statement, indices)
+            if isinstance(statement, syntax.Definition):
+                expander.definitions[name] = (statement, indices)
+                return
+            expander.variables.add(name)
+            if isinstance(statement, syntax.Variable):
+                self.variables.append(name)
+                self.instruments += [name] * statement.is_instrument
+            else:
+                self.shocks[name] = Shock(Scalar(0.0), Scalar(0.0), statement.where)
+
+    def _claim(self, name: str, statement: Statement, indices: Indices) -> None:
+        if name in self.captions or name in self.options:
+            raise InputError(f"{name} is declared twice.")
+        if name in FUNCTIONS and not self.source.from_dynare:
+            raise InputError(f"{name} is the name of a function.")
+        if len(self.captions) - len(self.program.parameters) >= MAX_NAMES:
+            raise InputError(f"a model may have at most {MAX_NAMES} variables, shocks and definitions.")
+        label = statement.label
+        for index, value in indices.items():
+            label = label.replace(f"{{{index}}}", str(value))
+        self.captions[name] = Caption(label, statement.unit)
+
+    def _read(self, statement: Statement, indices: Indices) -> None:
+        expander = self._expander
+        match statement:
+            case syntax.Definition(target):
+                name = expander.name(target, indices)
+                self.definitions[name] = expander.at(name, 0)
+            case syntax.Shock(target, std, persistence):
+                scalars = expander.scalar(std, indices), expander.scalar(persistence, indices)
+                self.shocks[expander.name(target, indices)] = Shock(*scalars, statement.where)
+            case syntax.Correlation(first, second, value):
+                one, other = sorted(self._known(shock, indices, "shock") for shock in (first, second))
+                if one == other or (one, other) in self.correlations:
+                    raise InputError(f"the correlation of {one} and {other} is already set.")
+                self.correlations[one, other] = expander.scalar(value, indices)
+            case syntax.Equation():
+                self._read_equation(statement, indices)
+            case syntax.Objective(kind, value):
+                if kind in self.objectives or (kind == "discount" and self.discount):
+                    raise InputError(f"the {kind} is given twice.")
+                if kind == "discount":
+                    self.discount = expander.scalar(value, indices)
+                else:
+                    self.objectives[kind] = expander.quadratic(value, indices)
+            case syntax.Optimise(name, bounds):
+                if name not in self.program.parameters:
+                    raise unknown_name("parameter", name, self.program.parameters)
+                self.optimised[name] = bounds
+            case syntax.Hold(target):
+                if self.hold is not None:
+                    raise InputError("only one variable can be held between meetings.")
+                name = self._known(target, indices, "variable")
+                before = syntax.Reference(name, shift=syntax.Number(-1.0))
+                self.hold = expander.linear(syntax.Sum((before,), (target,)), indices)
+            case syntax.Market(target, months, spread):
+                scalars = expander.scalar(months, indices), expander.scalar(spread, indices)
+                self.markets.append(MarketRate(self._known(target, indices, "variable"), *scalars))
+
+    def _read_equation(self, statement: syntax.Equation, indices: Indices) -> None:
+        form = self._expander.linear(syntax.Sum((statement.right,), (statement.left,)), indices)
+        if not any(term.name in self.definitions or term.name in self.variables for term in form):
+            raise InputError("the equation contains no variable.")
+        group = self.rules if statement.is_rule else self.equations
+        name = "_".join([statement.name, *map(str, indices.values())]) if statement.name else ""
+        if name and any(name == other.name for other in group):
+            raise InputError(f"two equations are called {name}.")
+        if len(group) >= MAX_NAMES:
+            raise InputError(f"a model may have at most {MAX_NAMES} equations.")
+        group.append(Constraint(name or f"eq{len(group) + 1}", form, statement.where))
+
+    def _known(self, reference: syntax.Reference, indices: Indices, kind: str) -> str:
+        name = self._expander.name(reference, indices)
+        known = list(self.shocks) if kind == "shock" else self.reported
+        if name not in known:
+            raise unknown_name(kind, name, known)
+        return name
+
+    def _check_completeness(self) -> None:
+        statements = self.source.statements
+        where = f"{statements[-1].where} (the end)" if statements else f"{self.source.name}, line 1"
+        free = len(self.variables) - len(self.equations)
+        if not self.variables:
+            raise InputError(f"{where}: the model declares no variable.")
+        unnamed_instruments = self.source.from_dynare and not self.instruments and free > 0
+        if free != len(self.instruments) and not unnamed_instruments:
+            raise InputError(
+                f"{where}: there must be one equation for each variable that is not an instrument, but there "
+                f"are {len(self.equations)} for {len(self.variables) - len(self.instruments)}."
+            )
+        if self.rules and len(self.rules) != free:
+            raise InputError(
+                f"{self.rules[-1].where}: there must be one rule for each instrument, but there are "
+                f"{len(self.rules)} for {free}."
+            )
+        if "loss" in self.objectives and self.discount is None and not self.source.from_dynare:
+            raise InputError(f"{where}: the loss has no discount. Add a line such as 'discount = 0.99'.")

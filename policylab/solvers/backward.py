@@ -1,0 +1,68 @@
+"""What the optimising solvers share: a sweep round the cycle, and the test that it found an optimum."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from policylab.arrays import Array
+from policylab.errors import NoSolutionError
+from policylab.solvers.bellman import Bellman
+from policylab.solvers.linalg import signature
+from policylab.solvers.problem import Problem
+
+NOT_UNIQUE = (
+    "The optimal policy is not unique: the loss and the equations leave some variable free. "
+    "A weight may be zero, or an equation may repeat another."
+)
+
+
+def with_unit_loss(problem: Problem) -> tuple[Problem, float]:
+    """Rescale the loss so that tolerances mean the same in any unit; also return its former size."""
+    first = problem.sizes.exogenous
+    size = float(np.abs(problem.stages[0].loss[first:, first:]).max(initial=0.0))
+    if not size:
+        raise NoSolutionError("The optimal policy is not unique: every weight in the loss is zero.")
+    stages = tuple(replace(stage, loss=stage.loss / size) for stage in problem.stages)
+    return replace(problem, stages=stages), size
+
+
+def sweep(stages: Sequence[Bellman], guess: Array) -> list[Array]:
+    """Go backward once round the cycle from the first period's guess; return every period's."""
+    guesses = []
+    for stage in reversed(stages):
+        guess = stage.step(guess)
+        guesses.append(guess)
+    return guesses[::-1]
+
+
+def optimality_residual(
+    stages: Sequence[Bellman], limit: Array, guesses: Sequence[Array], minimised: int
+) -> float:
+    """Return how far one more sweep moved `limit`, after checking each period's second-order condition."""
+    for period, stage in enumerate(stages):
+        conditions = stage.conditions_given(guesses[(period + 1) % len(stages)])
+        require_optimum(conditions[stage.known :, stage.known :], minimised)
+    return float((np.abs(guesses[0] - limit) / (1 + np.abs(limit))).max(initial=0.0))
+
+
+def require_optimum(hessian: Array, minimised: int) -> None:
+    """A strict optimum curves up along each decision and down along each multiplier."""
+    positive, negative = signature(hessian)
+    if positive + negative < len(hessian):
+        raise NoSolutionError(NOT_UNIQUE)
+    if positive != minimised:
+        raise NoSolutionError(
+            "The loss has no minimum: its cross terms outweigh its squares, so policy can lower it for ever."
+        )
+
+
+@contextmanager
+def naming_singularities() -> Iterator[None]:
+    """Turn linear-algebra failures into the lab's error; overflow is caught by the checks instead."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except np.linalg.LinAlgError:
+        raise NoSolutionError(NOT_UNIQUE) from None

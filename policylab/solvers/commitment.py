@@ -1,0 +1,62 @@
+"""Optimal policy under commitment, in the timeless perspective."""
+
+import numpy as np
+
+from policylab.errors import NoSolutionError
+from policylab.solvers.backward import naming_singularities, optimality_residual, sweep
+from policylab.solvers.bellman import Bellman
+from policylab.solvers.dual import Dual
+from policylab.solvers.iteration import iterate
+from policylab.solvers.loadings import complete_rules
+from policylab.solvers.problem import Problem, Stage
+from policylab.solvers.qz import saddle_path
+from policylab.solvers.riccati import solve_riccati
+from policylab.solvers.solution import Solution
+
+
+def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
+    """Solve the saddle-point Riccati equation; the states gain last period's multipliers.
+
+    With given expectations the Riccati step and their update are iterated together to a fixed point.
+    """
+    dual = Dual(problem)
+    stages = [Bellman(dual.problem, stage) for stage in dual.problem.stages]
+    start = stages[0].zero_guess()
+    states = dual.problem.sizes.endogenous
+    terminal = np.diag(np.repeat([0.5, -0.5], [problem.sizes.endogenous, dual.promises]))
+    with naming_singularities():
+        if problem.sizes.given:
+            start[:states] = terminal
+            limit, iterations = iterate(stages[0].step, start, accelerate=accelerate)
+        else:
+            start[:states], iterations = solve_riccati(stages, problem.discount, terminal)
+            limit = sweep(stages, start)[0]
+        guesses = sweep(stages, limit)
+        if not np.abs(limit).max(initial=0.0) < 1e30:
+            raise NoSolutionError(
+                "There is no stable solution: part of the economy explodes whatever the policy does."
+            )
+        residual = optimality_residual(stages, limit, guesses, problem.sizes.decisions)
+        rules = complete_rules(dual.problem, stages, guesses, as_limit=False)
+        return dual.solution(rules, iterations, residual)
+
+
+def solve_commitment_by_qz(problem: Problem) -> Solution:
+    """Solve the first-order conditions of an ordinary exact problem directly: a second algorithm."""
+    dual = Dual(problem)
+    sizes, (stage,) = dual.problem.sizes, dual.problem.stages
+    static, states = len(stage.current), sizes.endogenous
+    # The unknowns are the decisions, the static constraints' multipliers, and the states' shadow prices.
+    gradient = np.hstack([stage.loss, stage.current.T, -np.eye(sizes.total, states, -sizes.exogenous)])
+    future = np.zeros((sizes.total, sizes.decisions + static + states))
+    future[:, sizes.decisions + static :] = problem.discount * stage.transition.T
+    padding = ((0, 0), (0, static + states))
+    system = Stage(
+        transition=np.pad(stage.transition, padding),
+        loss=stage.loss,
+        current=np.vstack([gradient[sizes.exogenous :], np.pad(stage.current, padding)]),
+        expected=future[sizes.exogenous :],
+    )
+    with naming_singularities():
+        rule = saddle_path(system, problem.persistence, threshold=problem.discount**-0.5)
+        return dual.solution([rule[: sizes.total]], iterations=1, residual=0.0)

@@ -1,0 +1,71 @@
+"""Commitment as a recursive saddle-point problem (Marcet and Marimon; Svensson and Williams)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from policylab.arrays import Array
+from policylab.solvers.backward import with_unit_loss
+from policylab.solvers.problem import Problem, Sizes, Stage
+from policylab.solvers.solution import Solution, checked_solution
+
+
+class Dual:
+    """The problem with its forward-looking constraints moved into the loss.
+
+    Their multipliers xi join the decisions, last period's join the endogenous states, and the loss gains
+
+        2 xi' G z  +  2 xi(-1)' H u / discount.
+    """
+
+    def __init__(self, primal: Problem) -> None:
+        self.primal = primal
+        scaled, self._loss_size = with_unit_loss(primal)
+        old = primal.sizes
+        promises = self.promises = len(primal.stages[0].expected)
+        sizes = Sizes(old.exogenous, old.endogenous + promises, old.given, old.decisions + promises)
+        self.kept = np.concatenate([np.arange(old.states), np.arange(sizes.states, old.total + promises)])
+        self.past = slice(old.states, sizes.states)
+        self.new = slice(sizes.total - promises, sizes.total)
+        self.decisions = slice(self.new.start - old.decisions, self.new.start)
+        self._embed = np.eye(sizes.total)[self.kept]
+
+        given = np.zeros((*primal.given.shape[:2], sizes.decisions))
+        given[:, :, : old.decisions] = primal.given
+        stages = tuple(
+            self._stage(stage, scaled.stages[period - 1], sizes) for period, stage in enumerate(scaled.stages)
+        )
+        self.problem = replace(primal, sizes=sizes, stages=stages, given=given)
+
+    def _stage(self, stage: Stage, previous: Stage, sizes: Sizes) -> Stage:
+        current = stage.current @ self._embed
+        terms = np.zeros((sizes.total, sizes.total))
+        terms[self.new] = current[: self.promises]
+        terms[self.past, self.decisions] = previous.expected / self.primal.discount
+        carry = np.eye(self.promises, sizes.total, self.new.start)
+        return Stage(
+            transition=np.concatenate([stage.transition @ self._embed, carry]),
+            loss=self._embed.T @ stage.loss @ self._embed + terms + terms.T,
+            current=current[self.promises :],
+            expected=np.zeros((0, sizes.decisions)),
+        )
+
+    def solution(
+        self, rules: Sequence[Array], iterations: int, residual: float, redraw_probability: float = 0.0
+    ) -> Solution:
+        """Return the primal solution, with multipliers in the scale of 2 loss + xi'(constraint)."""
+        scale = 4 * self._loss_size
+        for rule in rules:
+            rule[:, self.past] /= scale
+        return checked_solution(
+            self.primal,
+            [rule[self.kept] for rule in rules],
+            iterations=iterations,
+            optimality_residual=residual,
+            promise_rules=[scale * rule[self.new] for rule in rules],
+            redraw_probability=redraw_probability,
+            # Given expectations depend on the multipliers, which bends the conditions that restate the
+            # constraints. That belongs to the fixed-point method, so it is reported and not refused.
+            equations_bind=not self.primal.sizes.given,
+        )

@@ -1,0 +1,59 @@
+"""The linear-quadratic problem that every solver takes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from policylab.arrays import Array
+
+
+class Sizes(NamedTuple):
+    """Lengths of the four parts of the vector z = (w, s, g, u).
+
+    w: exogenous states, each an AR(1) process. s: endogenous states. g: expectations that the
+    policymaker takes as given. u: what is decided in the period, instruments and private choices alike.
+    The state is X = (w, s).
+    """
+
+    exogenous: int
+    endogenous: int
+    given: int
+    decisions: int
+
+    @property
+    def states(self) -> int:
+        return self.exogenous + self.endogenous
+
+    @property
+    def total(self) -> int:
+        return sum(self)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One period of a cycle: minimise z'Wz subject to s(+1) = T z and G z + H E u(+1) = 0.
+
+    The forward-looking constraints come first, and H has rows for those alone.
+    """
+
+    transition: Array  # T
+    loss: Array  # W, symmetric
+    current: Array  # G
+    expected: Array  # H
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Stages that repeat for ever. An ordinary problem has one.
+
+    Shocks e have unit variance: w(+1) = persistence * w + impact @ e(+1).
+    """
+
+    sizes: Sizes
+    stages: tuple[Stage, ...]
+    discount: float
+    persistence: Array
+    impact: Array
+    correlation: Array
+    given: Array  # g = sum over k of given[k] @ E u(+k+1)
+    outputs: Array  # what is reported = sum over k of outputs[k] @ E z(+k)
+    exogenous_names: tuple[str, ...]

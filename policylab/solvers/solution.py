@@ -1,0 +1,128 @@
+"""The one result type of the solvers, and the checks that it passes first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from policylab.arrays import Array
+from policylab.errors import NoSolutionError
+from policylab.solvers.linalg import eigenvalues
+from policylab.solvers.problem import Problem
+
+UNIT_ROOT_TOLERANCE = 1e-6
+RESIDUAL_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """In period t of the cycle, E X(+1) = transitions[t] @ X and the outputs are outputs[t] @ X.
+
+    Shocks add `impact @ e` to X, where e has unit variances and the given correlation. The last
+    `promises` states are Lagrange multipliers; each period they are set to zero with probability
+    `redraw_probability`, which `transitions` already averages over.
+    """
+
+    transitions: Array
+    outputs: Array
+    impact: Array
+    correlation: Array
+    promises: int
+    redraw_probability: float
+    residual: float  # largest relative error in the conditions that define the solution
+    equation_gap: float  # largest relative error in the constraints alone
+    iterations: int
+    largest_root: float  # in modulus, per period
+
+    @property
+    def cycle(self) -> int:
+        return len(self.transitions)
+
+
+def checked_solution(
+    problem: Problem,
+    rules: Sequence[Array],
+    *,
+    iterations: int,
+    optimality_residual: float = 0.0,
+    promise_rules: Sequence[Array] = (),
+    redraw_probability: float = 0.0,
+    equations_bind: bool = True,
+) -> Solution:
+    """Build the solution from z = rules[t] @ X, or refuse it if it is inaccurate or explosive.
+
+    `promise_rules[t] @ X` are the multipliers that period t hands on.
+    """
+    sizes, cycle = problem.sizes, len(problem.stages)
+    state_count = rules[0].shape[1]
+    transitions = np.zeros((cycle, state_count, state_count))
+    diagonal = np.arange(sizes.exogenous)
+    transitions[:, diagonal, diagonal] = problem.persistence
+    for period, (stage, rule) in enumerate(zip(problem.stages, rules, strict=True)):
+        transitions[period, sizes.exogenous : sizes.states] = stage.transition @ rule
+        if promise_rules:
+            transitions[period, sizes.states :] = (1 - redraw_probability) * promise_rules[period]
+
+    equation_gap = _equation_gap(problem, rules, transitions)
+    residual = max(equation_gap, optimality_residual) if equations_bind else optimality_residual
+    if not (residual < RESIDUAL_TOLERANCE and np.isfinite(equation_gap)):
+        raise NoSolutionError(
+            f"No accurate solution was found: the best one leaves a residual of {residual:.1e}. "
+            "The equations may be contradictory or very badly scaled."
+        )
+    largest_root = _largest_root(problem, transitions)
+    if largest_root > 1 + UNIT_ROOT_TOLERANCE:
+        raise NoSolutionError(
+            f"There is no stable solution: under this policy the economy has a root of {largest_root:.6g}."
+        )
+    impact = np.zeros((state_count, problem.impact.shape[1]))
+    impact[: sizes.exogenous] = problem.impact
+    return Solution(
+        transitions=transitions,
+        outputs=_outputs(problem, rules, transitions),
+        impact=impact,
+        correlation=problem.correlation,
+        promises=state_count - sizes.states,
+        redraw_probability=redraw_probability,
+        residual=float(residual),
+        equation_gap=equation_gap,
+        iterations=iterations,
+        largest_root=largest_root,
+    )
+
+
+def over_cycle(transitions: Array) -> Array:
+    """Return the transition from the first period of one cycle to that of the next."""
+    product = transitions[0]
+    for transition in transitions[1:]:
+        product = transition @ product
+    return product
+
+
+def _equation_gap(problem: Problem, rules: Sequence[Array], transitions: Array) -> float:
+    gaps = []
+    first_decision = problem.sizes.total - problem.sizes.decisions
+    for period, stage in enumerate(problem.stages):
+        next_decisions = rules[(period + 1) % len(rules)][first_decision:]
+        error = stage.current @ rules[period]
+        error[: len(stage.expected)] += stage.expected @ next_decisions @ transitions[period]
+        term_size = np.abs(stage.current) @ np.abs(rules[period])
+        gaps.append((np.abs(error) / (1 + term_size)).max(initial=0.0))
+    return float(np.max(gaps))
+
+
+def _largest_root(problem: Problem, transitions: Array) -> float:
+    first = problem.sizes.exogenous
+    roots = eigenvalues(over_cycle(transitions[:, first:, first:]))
+    endogenous = np.abs(roots).max(initial=0.0) ** (1 / len(transitions))
+    return float(np.abs(problem.persistence).max(initial=endogenous))
+
+
+def _outputs(problem: Problem, rules: Sequence[Array], transitions: Array) -> Array:
+    """Sum the expectations at each horizon by Horner's rule, from the furthest back."""
+    cycle = len(rules)
+    terms = [problem.outputs @ rule for rule in rules]
+    totals = [term[-1] for term in terms]
+    for lead in reversed(range(len(problem.outputs) - 1)):
+        totals = [terms[t][lead] + totals[(t + 1) % cycle].dot(transitions[t]) for t in range(cycle)]
+    return np.array(totals)
