@@ -64,6 +64,7 @@ _SPELLINGS = [
         ("serial", r"(?P<bare>)(?P<day>[1-6]\d{4})(?:[.,]\d+)?"),
     )
 ]
+_ISO = re.compile(r"([12]\d{3})-(\d\d)-(\d\d)", re.ASCII)
 _SERIAL_ZERO = date(1899, 12, 30)
 
 
@@ -141,6 +142,8 @@ def looks_like_date(text: str, *, numbers: bool = False) -> bool:
 def _spelling(text: str) -> _Spelling | None:
     if not 4 <= len(text) <= 60:
         return None
+    if iso := _ISO.fullmatch(text):  # by far the most common
+        return _Spelling("day", int(iso[1]), int(iso[2]), int(iso[3]), "-", False)
     plain = _plain(text)
     for kind, pattern in _SPELLINGS:
         if match := pattern.fullmatch(plain):

@@ -1,0 +1,35 @@
+import subprocess
+import sys
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from policylab.cli.data import data
+from policylab.errors import InputError
+
+
+def run(*arguments):
+    app = typer.Typer()
+    app.command()(data)
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_plain_csv_goes_out_and_notes_go_aside(saved):
+    result = run(saved('Datum;=1+1;"a,b"\n14.01.20;1,5;.\n13.01.20;-2;0,25\n'))
+    assert result.stdout == 'date,\'=1+1,"a,b"\n2020-01-13,-2.0,0.25\n2020-01-14,1.5,\n'
+    assert "Two-digit years" in result.stderr
+
+
+def test_the_other_views(saved):
+    path = saved("date,target,0.5y,2y\n01/02/2020,0.01,0.02,0.03\n")
+    options = ["--units", "decimal", "--date-order", "month-first"]
+    assert run(path, "--as", "yields", "--maturities", "6m", *options).stdout == "date,6m\n2020-01-02,2.0\n"
+    assert run(path, "--as", "policy-rate", *options).stdout == "date,policy_rate\n2020-01-02,1.0\n"
+    with pytest.raises(InputError, match="need --as yields"):
+        run(path, "--quote", "par")
+
+
+def test_the_command_loads_without_pandas():
+    check = "import sys, policylab.cli.data; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
