@@ -1,1 +1,55 @@
 """A lab for optimal monetary policy and the yield curve."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from policylab.errors import InputError, NoSolutionError, PolicyLabError
+from policylab.version import __version__
+
+if TYPE_CHECKING:
+    from policylab.analysis.equilibrium import Equilibrium
+    from policylab.api import frontier, run, save, solve
+    from policylab.experiments.results import Results
+    from policylab.experiments.storage import load_results
+    from policylab.models import Model, load_model, parse_model
+    from policylab.report import figures
+
+__all__ = [
+    "Equilibrium",
+    "InputError",
+    "Model",
+    "NoSolutionError",
+    "PolicyLabError",
+    "Results",
+    "__version__",
+    "figures",
+    "frontier",
+    "load_model",
+    "load_results",
+    "parse_model",
+    "run",
+    "save",
+    "solve",
+]
+
+# Names load on first use, so that `policylab --help` need not wait for numpy.
+_HOMES = {
+    "analysis.equilibrium": ("Equilibrium",),
+    "api": ("frontier", "run", "save", "solve"),
+    "experiments.results": ("Results",),
+    "experiments.storage": ("load_results",),
+    "models": ("Model", "load_model", "parse_model"),
+    "report": ("figures",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"policylab.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'policylab' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

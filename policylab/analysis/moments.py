@@ -78,7 +78,7 @@ class Moments:
         return ~moved
 
     def discounted_mean_square(self, discount: float) -> Array:
-        """Return (1 - discount) times the discounted sum of E[outputs outputs'], with shocks from period 1."""
+        """Return (1 - discount) times the discounted sum of E[outputs outputs']; shocks begin in period 1."""
         solution, cycle = self.solution, self.solution.cycle
         weights = (1 - discount) * discount ** np.arange(1, cycle + 1) / (1 - discount**cycle)
         additions = weights[:, None, None] * (solution.impact @ solution.correlation @ solution.impact.T)

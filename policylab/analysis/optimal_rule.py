@@ -1,7 +1,6 @@
 """The coefficients of a simple rule that minimise the exact unconditional loss, within bounds."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -32,17 +31,15 @@ def best_coefficients(case: Case) -> tuple[dict[str, float], tuple[str, ...]]:
 
     def loss(point: Array) -> float:
         try:
-            trial = replace(
-                case, calibration=case.calibration.replace(dict(zip(names, point.tolist(), strict=True)))
-            )
+            trial = case.changed(dict(zip(names, point.tolist(), strict=True)))
             matrices = trial.matrices()
-            return Solved(trial, matrices, solve_rule(matrices.problem)).unconditional("loss")
+            return Solved(trial, matrices, solve_rule(matrices.problem)).loss("unconditional")
         except PolicyLabError:
             return np.inf
 
     first = np.clip(given, low, high)
     box = np.where(np.isinf(stated), first + np.sign(stated) * 2 * scale, stated)
-    other = min(np.random.default_rng(0).uniform(*box, size=(TRIAL_POINTS, len(names))), key=loss)
+    other = min(np.random.default_rng(0).uniform(box[0], box[1], size=(TRIAL_POINTS, len(names))), key=loss)
     starts = [start for start in (first, other) if loss(start) < np.inf]
     if not starts:
         raise NoSolutionError(
@@ -69,7 +66,7 @@ def best_coefficients(case: Case) -> tuple[dict[str, float], tuple[str, ...]]:
 
 
 def _descend(loss: Callable[[Array], float], point: Array, low: Array, high: Array) -> Array:
-    """Nelder-Mead, which needs no gradient at the edge of determinacy; restarts undo a collapsed simplex."""
+    """Nelder-Mead needs no gradient at the edge of determinacy; restarts undo a collapsed simplex."""
     from scipy.optimize import minimize
 
     value = loss(point)

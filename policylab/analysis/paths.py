@@ -77,6 +77,6 @@ def simulated_volatility(moments: Moments, draws: int, seed: int) -> SimulatedVo
 
 
 def _square_root(covariance: Array) -> Array:
-    """The symmetric root: it exists for singular matrices, and the same seed gives the same draws anywhere."""
+    """The symmetric root: it exists for singular matrices, and is the same on any machine."""
     values, vectors = np.linalg.eigh(covariance)
     return (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T

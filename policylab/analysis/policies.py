@@ -1,7 +1,6 @@
 """Solve a case under its policy."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +29,7 @@ def solve_case(case: Case) -> Solved:
     notes: tuple[str, ...] = ()
     if case.policy == "optimal-rule":
         coefficients, notes = best_coefficients(case)
-        case = replace(case, calibration=case.calibration.replace(coefficients))
+        case = case.changed(coefficients)
     matrices = case.matrices()
     solvers: dict[str, Callable[[Problem], Solution]] = {
         "commitment": solve_commitment,
@@ -61,7 +60,8 @@ def _why_not_stationary(solved: Solved) -> str:
     if _instrument_swings(solved):
         return (
             f"{message} Holding the target between meetings leaves room for a {solved.solution.cycle}-period "
-            "cycle in the instrument, which does not move the target. Each shock adds to it, and it never dies out."
+            "cycle in the instrument, which does not move the target. Each shock adds to it, and it "
+            "never dies out."
         )
     return f"{message} A zero weight or a shock that hardly fades can leave a level unanchored."
 

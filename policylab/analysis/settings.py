@@ -1,9 +1,9 @@
-"""The settings of one case: the policy and how it is solved, beside the model's own options and parameters."""
+"""The settings of one case: the policy, the method, and the model's own options and parameters."""
 
 import math
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from policylab.errors import InputError, choose, unknown_name
@@ -31,6 +31,9 @@ class Case:
     @property
     def follows_rule(self) -> bool:
         return self.policy in ("rule", "optimal-rule")
+
+    def changed(self, parameters: Mapping[str, float]) -> "Case":
+        return replace(self, calibration=self.calibration.replace(parameters))
 
     def matrices(self) -> Matrices:
         return self.calibration.matrices(
@@ -106,7 +109,8 @@ def _check_combination(case: Case) -> None:
             raise InputError(f"meetings_per_year is for commitment and discretion, not for {policy!r}.")
     if case.method != "exact" and not all(case.meets):
         raise InputError(
-            'meetings_per_year needs method = "exact": the fixed-point method has no form for a cycle of months.'
+            'meetings_per_year needs method = "exact": the fixed-point method has no form for a '
+            "cycle of months."
         )
 
 
@@ -119,7 +123,8 @@ def _clean_meetings(value: object) -> int | tuple[int, ...]:
     if is_month(value):
         return int(value)  # type: ignore[call-overload]
     raise InputError(
-        f"meetings_per_year must be a count such as 12, 6 or 4, or a list of months from 1 to 12, not {value!r:.80}."
+        f"meetings_per_year must be a count such as 12, 6 or 4, or a list of months from 1 to 12, "
+        f"not {value!r:.80}."
     )
 
 

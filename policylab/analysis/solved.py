@@ -15,8 +15,13 @@ from policylab.solvers.solution import Solution
 from policylab.solvers.steady import best_steady_state
 
 MAX_RESPONSE_PERIODS = 1200
-# Each objective's unconditional criterion and its discounted one.
-CRITERIA = {"loss": ("unconditional", "discounted"), "yardstick": ("yardstick", "yardstick-discounted")}
+# Each criterion's objective, and whether it is discounted from the steady state.
+CRITERIA = {
+    "unconditional": ("loss", False),
+    "discounted": ("loss", True),
+    "yardstick": ("yardstick", False),
+    "yardstick-discounted": ("yardstick", True),
+}
 
 
 class Solved:
@@ -61,25 +66,28 @@ class Solved:
         coefficients[:, :, [states.index(name) for name in self.states]] = self.solution.outputs[:, rows]
         return instruments, states, coefficients + 0.0
 
-    def unconditional(self, objective: str) -> float:
-        """Return the long-run mean of the period loss or of the yardstick."""
+    def loss(self, criterion: str) -> float:
+        objective, is_discounted = CRITERIA[criterion]
         weights, goals = self.matrices.weights[objective], slice(len(self.variables), None)
+        # As the discount tends to one, the discounted criterion tends to the unconditional one.
+        if is_discounted and self.matrices.problem.discount < 1:
+            return float(np.vdot(weights, self._discounted_mean_square[goals, goals]))
         if weights[~self.moments.stationary[goals]].any():
             return np.inf
         return float(np.vdot(weights, self.moments.mean_square[goals, goals]))
 
     def losses(self) -> dict[str, float]:
-        discount, goals = self.case.calibration.discount, slice(len(self.variables), None)
-        discounted = None if discount in (None, 1) else self.moments.discounted_mean_square(discount or 1)
-        losses = {}
-        for objective, weights in self.matrices.weights.items():
-            plain, later = CRITERIA[objective]
-            losses[plain] = self.unconditional(objective)
-            if discounted is not None:
-                losses[later] = float(np.vdot(weights, discounted[goals, goals]))
-            elif discount == 1:
-                losses[later] = losses[plain]  # the limit as the discount tends to one
-        return losses
+        """Return the loss under every criterion that the model defines."""
+        has_discount = self.case.calibration.discount is not None
+        return {
+            criterion: self.loss(criterion)
+            for criterion, (objective, is_discounted) in CRITERIA.items()
+            if objective in self.matrices.weights and (has_discount or not is_discounted)
+        }
+
+    @cached_property
+    def _discounted_mean_square(self) -> Array:
+        return self.moments.discounted_mean_square(self.matrices.problem.discount)
 
     def correlations(self) -> Array:
         count = len(self.variables)

@@ -1,0 +1,1 @@
+"""Scenarios, their cases and their tables. Internal: use `policylab.run`."""

@@ -100,7 +100,8 @@ class Calibration:
         system = self.system
         if system.discount is not None and not 0 < self.value(system.discount) <= 1:
             raise InputError(
-                f"The discount must be above 0 and at most 1, not {self.discount:g}{self._blame(system.discount)}."
+                f"The discount must be above 0 and at most 1, not {self.discount:g}"
+                f"{self._blame(system.discount)}."
             )
         for name, shock in system.shocks.items():
             if self.value(shock.std) < 0:

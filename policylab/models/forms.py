@@ -48,7 +48,11 @@ class Expander:
         self.definitions: dict[str, tuple[syntax.Definition, Indices]] = {}
         self.where = ""
         self._expanded: dict[str, Linear | None] = {}
+        self._locals: dict[str, Form] = {}
         self._work = 0
+
+    def bind(self, name: str, expression: Expression) -> None:
+        self._locals[name] = self._form(expression, {})
 
     def linear(self, expression: Expression, indices: Indices) -> Linear:
         form = self._form(expression, indices)
@@ -134,8 +138,8 @@ class Expander:
                 for factor in factors:
                     product = self._times(product, self._form(factor, indices))
                 for divisor in divisors:
-                    value = self._parameters_only(divisor, indices, "it divides by a variable")
-                    product = self._times(product, self.program.reciprocal(value, self.where))
+                    below = self._parameters_only(divisor, indices, "it divides by a variable")
+                    product = self._times(product, self.program.reciprocal(below, self.where))
                 return product
             case syntax.Power(base, exponent):
                 power = self._parameters_only(exponent, indices, "a variable is in an exponent")
@@ -148,6 +152,10 @@ class Expander:
                     self._parameters_only(one, indices, f"it takes {name} of a variable") for one in arguments
                 ]
                 return self.program.apply(function, values, self.where)
+            case syntax.Apply(name, function, arguments):
+                fault = f"it applies {name} to a variable"
+                values = [self._parameters_only(one, indices, fault) for one in arguments]
+                return self.program.apply(function, values, self.where)
             case syntax.Aggregate(kind, body, loop):
                 terms = [self._form(body, inner) for inner in self.repeat([loop], indices)]
                 if kind == "mean" and not terms:
@@ -156,6 +164,8 @@ class Expander:
 
     def _reference(self, reference: Reference, indices: Indices) -> Form:
         name = self.name(reference, indices)
+        if name in self._locals:
+            return self._locals[name]
         if name not in indices and (name in self.variables or name in self.definitions):
             shift = reference.shift
             return self.at(name, 0 if shift is None else self._integer(shift, indices, "a lead or lag"))

@@ -26,7 +26,7 @@ def solve_or_smallest(matrix: Array, right: Array) -> Array:
     factors, _, result, info = lapack.dgesv(matrix, right)
     pivots = np.abs(factors.diagonal()).tolist()
     if (info or min(pivots) < SINGULAR * max(pivots)) and np.isfinite(matrix).all():
-        return np.linalg.lstsq(matrix, right, rcond=SINGULAR)[0]
+        return np.linalg.lstsq(matrix, right, rcond=SINGULAR)[0].astype(float)
     return result
 
 

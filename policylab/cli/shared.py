@@ -1,0 +1,88 @@
+"""What several commands share: `--set`, the progress bar, and the closing summary."""
+
+import tomllib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from policylab.errors import InputError
+
+if TYPE_CHECKING:
+    from policylab.experiments.results import Results
+
+FAILURES_SHOWN = 12
+
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter or option. May be repeated."),
+]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+DEFAULT_OUT = Path("results")
+
+
+def parse_assignments(assignments: Sequence[str] | None) -> dict[str, Any]:
+    """Read each value as TOML would, or else as plain text."""
+    settings = {}
+    for assignment in assignments or ():
+        name, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (name and equals and text):
+            raise InputError(f"--set takes NAME=VALUE, such as lambda_i=0.2, not {assignment!r}.")
+        settings[name] = text if name == "title" else _value(text)
+    return settings
+
+
+def _value(text: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        if text.startswith("[") and text.endswith("]") and text.count("[") == 1:
+            return [_value(item.strip()) for item in text[1:-1].split(",")]
+    try:
+        return float(text)  # TOML refuses .5 and 5.
+    except ValueError:
+        return text
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Show a bar on a terminal; in a log, a line now and then once the work turns out to be long."""
+    import time
+
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    last_line = time.monotonic()
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(what, total=None)
+
+        def update(done: int, total: int) -> None:
+            nonlocal last_line
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and time.monotonic() > last_line + 10:
+                last_line = time.monotonic()
+                typer.echo(f"{what}: {done:,} of {total:,}", err=True)
+
+        yield update
+
+
+def finish(results: "Results", out: Path) -> None:
+    """Print the summary and the failures, and exit with status 1 if there are any."""
+    from policylab.report.console import print_summary
+
+    if results.tables:
+        print_summary(results)
+        report = " Open report.html there." if (out / "report.html").is_file() else ""
+        typer.echo(f"Results are in {out}.{report}")
+    failures = results.failures
+    for failure in failures[:FAILURES_SHOWN]:
+        typer.echo(f"No solution for {failure}", err=True)
+    if failures[FAILURES_SHOWN:]:
+        listed = "; run.json lists them all" if results.tables else ""
+        typer.echo(f"... and {len(failures) - FAILURES_SHOWN:,} more{listed}.", err=True)
+    if failures:
+        raise typer.Exit(1)

@@ -1,0 +1,55 @@
+"""Finished batches of a sweep, kept on disk so that memory stays flat and an interrupted sweep resumes."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from policylab.experiments.batch import run_batch
+from policylab.experiments.grid import Point
+from policylab.experiments.job import Job
+from policylab.experiments.storage import text_columns, to_csv
+from policylab.models.model import source_of
+from policylab.version import __version__
+
+
+def stored_batch(number: int, job: Job, points: Sequence[Point]) -> tuple[int, str]:
+    """Run a batch and return it as the text that is stored, so that workers share the formatting too."""
+    batch = run_batch(job, points)
+    tables = {
+        name: {"csv": to_csv(table), "text": text_columns(table)} for name, table in batch.tables.items()
+    }
+    return number, json.dumps({**vars(batch), "tables": tables})
+
+
+class Checkpoint:
+    """The folder's name stands for everything that determines the results."""
+
+    def __init__(self, out: Path, job: Job, batch_size: int) -> None:
+        sources = [source_of(subject.model) for subject in job.subjects]
+        identity = repr((__version__, job, sources, batch_size))
+        self.folder = out / f".policylab-sweep-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
+        self.folder.mkdir(exist_ok=True)
+
+    def has(self, number: int) -> bool:
+        return self._path(number).is_file()
+
+    def store(self, number: int, text: str) -> None:
+        unfinished = self._path(number).with_suffix(".part")
+        with open(unfinished, "w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(unfinished, self._path(number))
+
+    def batches(self, count: int) -> Iterator[dict[str, Any]]:
+        return (json.loads(self._path(number).read_text(encoding="utf-8")) for number in range(count))
+
+    def remove(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _path(self, number: int) -> Path:
+        return self.folder / f"{number}.json"

@@ -1,0 +1,130 @@
+"""What a worker needs to know about a run, apart from its cases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from policylab.analysis.settings import require_count
+from policylab.errors import InputError, choose
+from policylab.experiments.extras import FrontierDesign, determinacy_axes, frontier_design
+from policylab.experiments.plan import Plan
+from policylab.experiments.results import describe_case
+from policylab.experiments.schema import Scenario
+from policylab.experiments.subjects import Subject
+
+# A run with more cases than this is a sweep: it leaves out the long tables unless they are asked for.
+SWEEP = 500
+MAX_CASES_FOR_LONG_TABLES = 20_000
+LONG_TABLES = ("irf", "correlations", "variance_shares")
+TABLES = ("rules", "volatility", "means", "losses", "ranking", *LONG_TABLES)
+# Tables that exist only with a section of the scenario, or with a policy.
+OPTIONAL_TABLES = {
+    "optimal_rule": 'policy = "optimal-rule"',
+    "frontier": "a [frontier] table",
+    "determinacy": "a [determinacy] table",
+    "equilibria": "a [discretion] table",
+}
+COLUMNS = (
+    *("step", "draw", "state", "coefficient", "month", "variable", "std", "simulated_std", "mean", "shock"),
+    *(
+        "period",
+        "response",
+        "shock_month",
+        "criterion",
+        "loss",
+        "rank",
+        "excess_percent",
+        "complete",
+        "other",
+    ),
+    *("correlation", "share", "parameter", "value", "weight", "x_value", "y_value", "outcome", "equilibrium"),
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: Scenario
+    subjects: tuple[Subject, ...]
+    tables: tuple[str, ...]
+    rivals: int  # consecutive cases that are ranked against each other
+    ranking_criterion: str | None
+    is_periodic: bool
+    has_one_instrument: bool
+    frontier: FrontierDesign | None
+    determinacy: dict[str, tuple[float, ...]] | None
+
+
+def make_job(plan: Plan, only: Sequence[str]) -> tuple[Job, list[str]]:
+    """Check the cases and choose the tables; also return notes on what is left out."""
+    scenario = plan.scenario
+    for name in [*scenario.compare, *(scenario.sample.ranges if scenario.sample else ())]:
+        if name in COLUMNS:
+            raise InputError(
+                f"A parameter called {name!r} cannot be varied: a table has a column of that name."
+            )
+    cases = []
+    for point in plan.representative_points():
+        try:
+            cases.append(plan.case(point))
+            cases[-1].matrices()
+        except InputError as error:
+            if not cases or len(plan.grid) == 1:
+                raise
+            raise InputError(f"{error} (In the case {describe_case(point.keys)}.)") from None
+    systems = {case.calibration.system for case in cases}
+    policies = {case.policy for case in cases}
+    if scenario.responses:
+        year = min(system.source.periods_per_year or 1 for system in systems)
+        require_count("responses.shock_month", scenario.responses.shock_month, 1, year)
+    if scenario.determinacy is not None and "rule" not in policies:
+        raise InputError('[determinacy] maps a simple rule, so some case needs policy = "rule".')
+    if scenario.discretion and "discretion" not in policies:
+        raise InputError('[discretion] looks for other equilibria, so some case needs policy = "discretion".')
+
+    present = {
+        "optimal_rule": "optimal-rule" in policies,
+        "frontier": scenario.frontier is not None,
+        "determinacy": scenario.determinacy is not None,
+        "equilibria": scenario.discretion is not None,
+    }
+    tables, notes = _choose_tables(only, present, len(plan.grid))
+    has = {kind: all(kind in system.objectives for system in systems) for kind in ("loss", "yardstick")}
+    criterion = None
+    if plan.ranked_by == "procedure":
+        criterion = "yardstick" if has["yardstick"] else None
+        notes += [] if criterion else ["The procedures are not ranked: the model has no common yardstick."]
+    elif plan.ranked_by == "policy" and has["loss"]:
+        criterion = "unconditional" if any(system.discount is None for system in systems) else "discounted"
+    job = Job(
+        scenario=scenario,
+        subjects=plan.subjects,
+        tables=tables,
+        rivals=len(plan.grid.axes[-1]) if criterion else 1,
+        ranking_criterion=criterion,
+        is_periodic=any(not all(case.meets) for case in cases),
+        has_one_instrument=all(len(system.instruments) == 1 for system in systems),
+        frontier=None if scenario.frontier is None else frontier_design(scenario.frontier, cases[0]),
+        determinacy=None
+        if scenario.determinacy is None
+        else determinacy_axes(scenario.determinacy, cases[0]),
+    )
+    return job, notes
+
+
+def _choose_tables(
+    only: Sequence[str], present: dict[str, bool], cases: int
+) -> tuple[tuple[str, ...], list[str]]:
+    if only:
+        known = (*TABLES, *OPTIONAL_TABLES)
+        chosen = tuple(dict.fromkeys(choose("table", name.removesuffix(".csv"), known) for name in only))
+        for name in chosen:
+            if not present.get(name, True):
+                raise InputError(f"The table {name!r} needs {OPTIONAL_TABLES[name]} in the scenario.")
+            if name in LONG_TABLES and cases > MAX_CASES_FOR_LONG_TABLES:
+                raise InputError(f"The table {name!r} is limited to {MAX_CASES_FOR_LONG_TABLES:,} cases.")
+        return chosen, []
+    available = [name for name in (*TABLES, *OPTIONAL_TABLES) if present.get(name, True)]
+    if cases <= SWEEP:
+        return tuple(available), []
+    skipped = [name for name in available if name in LONG_TABLES]
+    note = f"Above {SWEEP} cases, these tables are written only if --only names them: {', '.join(skipped)}."
+    return tuple(name for name in available if name not in skipped), [note]

@@ -1,0 +1,94 @@
+"""Find a scenario, read it, and apply the user's overrides."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from policylab.errors import InputError, choose
+from policylab.textfiles import read_text
+
+if TYPE_CHECKING:
+    from policylab.models import Model
+
+DEFAULT_SCENARIO = "operating-procedures"
+MODEL_SUFFIXES = (".model", ".mod", ".dyn")
+
+
+@dataclass(frozen=True)
+class Document:
+    """A scenario's tables, not yet validated. Paths in it are relative to `folder`."""
+
+    name: str
+    folder: Path
+    tables: dict[str, Any]
+    model: "Model | None" = None  # given from Python, in place of a name or path
+
+
+def shipped_scenarios() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    # The wheel carries the scenarios inside the package; a checkout keeps them beside it.
+    folder = package / "scenarios" if (package / "scenarios").is_dir() else package.parent / "scenarios"
+    return dict(sorted((path.stem, path) for path in folder.glob("*.toml")))
+
+
+def open_scenario(scenario: "str | Path | Mapping[str, Any]") -> Document:
+    """Accept a shipped scenario's name, a TOML file, a model file on its own, or the tables themselves."""
+    if isinstance(scenario, Mapping):
+        from policylab.models import Model
+
+        tables = plain(scenario)
+        model = tables["model"] if isinstance(tables.get("model"), Model) else None
+        return Document("scenario", Path(), tables | ({"model": model.name} if model else {}), model)
+    if not isinstance(scenario, str | Path):
+        raise InputError(f"A scenario is a name, a path or a dictionary, not {scenario!r:.80}.")
+    path = _locate(scenario)
+    if path.suffix.lower() in MODEL_SUFFIXES:
+        return Document(path.stem, Path(), {"model": str(path), "compare": None})
+    try:
+        return Document(path.stem, path.parent, tomllib.loads(read_text(path)))
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(f"{path} is not valid TOML: {reason}. Text needs straight double quotes.") from None
+
+
+def _locate(scenario: str | Path) -> Path:
+    path = Path(scenario)
+    try:
+        if path.suffix or len(path.parts) > 1 or path.is_file():
+            return path
+        if path.name and path.name not in shipped_scenarios() and path.with_suffix(".toml").is_file():
+            return path.with_suffix(".toml")
+    except OSError as error:
+        raise InputError(f"Cannot look for the scenario: {error.strerror}.") from None
+    return shipped_scenarios()[choose("scenario", str(scenario), shipped_scenarios())]
+
+
+def plain(value: Any) -> Any:
+    """Copy Python input into the types that TOML gives."""
+    if isinstance(value, Mapping):
+        return {key: plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(inner) for inner in value]
+    if isinstance(value, Path):
+        return str(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def with_dotted_keys(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a copy of the tables with overrides such as `simulation.draws` put in place."""
+    changed: dict[str, Any] = plain(tables)
+    for dotted, value in overrides.items():
+        *parents, last = dotted.split(".")
+        table = changed
+        for parent in parents:
+            if table.get(parent) is None:
+                table[parent] = {}
+            table = table[parent]
+            if not isinstance(table, dict):
+                raise InputError(f"Cannot set {dotted}: {parent} is not a table.")
+        table[last] = plain(value)
+    return changed
