@@ -174,6 +174,10 @@ def _common_period(spellings: dict[str, _Spelling], named: Callable[[str], str])
     for (text, one), (_, following) in pairwise(spellings.items()):
         if one.kind == "month" and one.year <= 31 and one.month == following.month:
             raise InputError(f"{named(text)} may be a day without its year. Write the year in full.")
+    if 0 < len(spellings) < 13 and all(
+        re.fullmatch(r"\d\d(?:0[1-9]|1[0-2])\d\d", text) for text in spellings
+    ):
+        raise InputError(f"{named(next(iter(spellings)))} may be a month or a day. Write it like 2001-02.")
     return next(iter(examples), "day")
 
 
@@ -263,7 +267,8 @@ def _keep_in_sequence(days: list[date]) -> list[date]:
 def _notes(spellings: dict[str, _Spelling], days: dict[str, date], period: str) -> list[str]:
     notes = []
     if short := [days[text].year for text, spelling in spellings.items() if spelling.year < 100]:
-        notes.append(f"Two-digit years are read as {min(short)} to {max(short)}.")
+        span = " to ".join(map(str, sorted({min(short), max(short)})))
+        notes.append(f"Two-digit years are read as {span}.")
     if serial := next((text for text, spelling in spellings.items() if spelling.kind == "serial"), None):
         notes.append(f"Dates are read as spreadsheet serial numbers: {serial} is {days[serial]}.")
     if period != "day":

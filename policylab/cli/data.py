@@ -54,7 +54,7 @@ FillHolesOption = Annotated[
 def data(
     file: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="CSV, text or xlsx. Several are joined on their dates."),
+        typer.Argument(metavar="FILE", help="CSV, text or xlsx. Several are joined on their dates."),
     ],
     view: Annotated[
         str,

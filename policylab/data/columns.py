@@ -44,6 +44,7 @@ def cut_columns(grid: Grid, layout: Layout, notes: list[str], *, date_chosen: bo
     series = [index for index, kind in kinds.items() if kind == "numbers"]
     values = [index for index in cells if _VALUE.fullmatch(layout.names[index])] or series
     if codes := _code_columns(layout, cells, kinds, values):
+        notes.append(f"Each row holds one series, named by {listing(layout.names[i] for i in codes)}.")
         return _unstack(grid, layout, cells, codes, [index for index in values if index not in codes])
     words = [index for index, kind in kinds.items() if kind == "text"]
     if not series and words:
@@ -107,9 +108,12 @@ def _code_columns(
         codes = [index for index in text if index < layout.date_column and names[index].upper() != "DATAFLOW"]
     if repeats and len(set(values) - set(codes)) == 1:
         varying = [i for i in text if len(set(cells[i])) > 1 and not _DESCRIPTION.fullmatch(names[i])]
-        # Other text is part of the code only where the known codes leave a date with several rows.
+        # Other text is part of the code only where the known codes leave most dates with several rows,
+        # and it recurs. Otherwise a remark would hide a conflicting duplicate.
+        if not _VALUE.fullmatch(names[values[0]]):
+            varying = [i for i in varying if 2 * len(set(cells[i])) <= len(layout.body)]
         keys = {(row[layout.date_column], *(row[i] for i in codes)) for row in layout.body}
-        codes += varying if len(keys) < len(layout.body) else []
+        codes += varying if 3 * len(keys) <= 2 * len(layout.body) else []
     return sorted(
         set(codes), key=lambda i: (names[i].upper() if re.fullmatch(r"(?i)d\d", names[i]) else "", i)
     )
@@ -128,7 +132,9 @@ def _unstack(
     described = [index for index in cells if _DESCRIPTION.fullmatch(layout.names[index])]
     return [
         RawColumn(
-            code if len(values) == 1 else f"{code} {layout.names[value]}",
+            code
+            if len(values) == 1 and not maturity_in(layout.names[value])
+            else f"{code} {layout.names[value]}",
             " ".join([*(cells[index][rows[0]] for index in described), layout.captions[value]]).strip(),
             rows,
             [cells[value][row] for row in rows],

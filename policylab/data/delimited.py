@@ -34,11 +34,20 @@ def split_text(text: str, name: str) -> Grid:
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _score(lines, candidate))
     rows = _aligned_rows(lines, name) if separator == " " else list(_rows(lines, separator, name))
+    for row in rows:
+        if not any(row.cells[1:]) and _is_unsplit(row[0]):
+            raise InputError(f"{name}, line {row.line} has another separator than the other lines. Use one.")
     return Grid(name, rows, separator)
 
 
+def _is_unsplit(cell: str) -> bool:
+    """Whether a lone cell is a whole row of data, which would otherwise pass for a title or remark."""
+    match = re.fullmatch(r"(.{4,20}?)[;|, ]+[-−]?\d+[.,]\d[-−\d.,;|% ]*", cell[:200])
+    return bool(match and looks_like_date(match[1]))
+
+
 def _score(lines: list[str], separator: str) -> int:
-    """Two points for each sample row with a date in a cell of its own, one for a number that may be a date."""
+    """Two points for each sample row with a date in its own cell, one for a number that may be a date."""
     written = numeric = 0
     for line in islice(filter(str.strip, lines), _SAMPLE_ROWS):
         line = line[:20_000]
@@ -86,6 +95,7 @@ def _spaced_cells(line: str) -> list[re.Match[str]]:
 
 def _aligned_rows(lines: list[str], name: str) -> list[Row]:
     """Split at runs of spaces. A row with fewer cells than the others is placed by its alignment."""
+    lines = [re.sub(r"(?<=\d) %", "% ", line) for line in lines]
     numbered = {number: line for number, line in enumerate(lines, 1) if line.strip()}
     split = {number: _spaced_cells(line) for number, line in numbered.items()}
     # FRED's notes, above the line that starts with DATE, may hold anything.
@@ -98,7 +108,8 @@ def _aligned_rows(lines: list[str], name: str) -> list[Row]:
         and not re.match(r"[^\d:]+:", numbered[number])
     }
     full = max(body.values(), key=len, default=[])
-    above = [number for number in numbered if number < min(body, default=0)]
+    first = min(body, default=len(lines) + 1)
+    above = [number for number in numbered if number < first and body]
     rows = []
     for number, line in numbered.items():
         if number in body:
@@ -111,7 +122,7 @@ def _aligned_rows(lines: list[str], name: str) -> list[Row]:
         elif above and number == above[-1]:
             cells = _header(line, len(full), f"{name}, line {number}")
         else:
-            cells = _PHRASE.findall(line) if not body or number < min(body) else line.split()
+            cells = _PHRASE.findall(line) if number < first or re.match(r"\D+:", line) else line.split()
         rows.append(Row(number, [tidy(cell).strip('"') for cell in cells]))
     return rows
 

@@ -10,7 +10,6 @@ _GAP = re.compile(
     r"(?i)[-–—.…]*|:|n\.?[adc]\.?|#?n/a(?: n/a)?|#n[av]|<na>|nan|null|none|missing|k\.a\.|(?:bank )?holiday"
     r"|-999[.,]99"  # in the Gürkaynak-Sack-Wright file
 )
-_USUAL = re.compile(r"-?\d{1,9}\.(?:\d\d?|\d{4,20})", re.ASCII)  # most cells, and never thousands
 _DIGITS = re.compile(r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?", re.ASCII)
 _GROUPED = {
     "point": re.compile(r"[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d*)?", re.ASCII),
@@ -33,8 +32,6 @@ def readings(cell: str) -> tuple[float | None, float | None]:
     if isinstance(cell, StoredNumber):
         value = float(cell.rstrip("%"))
         return (value, value) if math.isfinite(value) else (None, None)
-    if _USUAL.fullmatch(cell):
-        return float(cell), None
     if not cell.isascii() and not re.search("[²³¹⁰-₉]", cell):  # a raised digit is a footnote
         cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
     sign, digits = _unsigned(cell.lower().removesuffix("%").strip())

@@ -10,8 +10,8 @@ from policylab.errors import InputError, choose
 
 _CHANGE = re.compile(r"\b(?:change|chg|increase|decrease|move|surprise|scheduled)\b|nderung")
 _MARKET_OR_FACILITY = re.compile(r"\b(?:effective|deposit|lending|dfr|mlfr|prime|actual|inflation)\b")
-_LOWER = re.compile(r"\b(?:lower|low|dfedtarl|ug\d?|untergrenze|unteres|rate from)\b")
-_UPPER = re.compile(r"\b(?:upper|high|dfedtaru|og\d?|obergrenze|oberes|rate to)\b")
+_LOWER = re.compile(r"\b(?:lower|target low|dfedtarl|ug\d?|untergrenze|unteres|rate from)\b")
+_UPPER = re.compile(r"\b(?:upper|target high|dfedtaru|og\d?|obergrenze|oberes|rate to)\b")
 _POLICY = re.compile(
     r"\b(?:target|policy|bank rate|base rate|cash rate|key rate|repo rate|rate after|mro|mrr|main refinancing"
     r"|refi|dfedtar|ecbmrrfr|iudbedr|lz|taux directeur|midpoint)\b|leitzins|hauptrefinanzierung"

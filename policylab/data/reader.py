@@ -198,10 +198,10 @@ def _by_date(
 
 
 def _units(column: RawColumn, title: str, given: str | None, file: str) -> str | None:
-    cells = [cell for cell in dict.fromkeys(column.cells) if not is_gap(cell)]
-    signed = [cell for cell in cells if "%" in cell]
+    signed = [cell for cell in column.cells if "%" in cell]
     if not signed:
         return given or stated_units(column.name, column.caption, title)
+    cells = [cell for cell in dict.fromkeys(column.cells) if not is_gap(cell)]
     sizes = {cell: min(abs(value) for value in readings(cell) if value is not None) for cell in cells}
     small = [cell for cell, size in sizes.items() if "%" not in cell and 0 < size < LARGEST_DECIMAL]
     if small and given != "percent":

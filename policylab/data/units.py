@@ -49,8 +49,22 @@ def _check_percent(columns: list[Column], notes: list[str]) -> None:
             f"{highest.values.abs().idxmax():%Y-%m-%d}. Correct that, "
             "or give --units percent or --units basis-points."
         )
+    for column in columns:
+        _refuse_rescaling(column)
     notes.append(f"No unit is stated for {names}: percent a year is assumed (--units changes that).")
     if small := [name for name, own in peaks.items() if 0 < own < LARGEST_DECIMAL and peak > 20 * own]:
         notes.append(
             f"Check the units of {listing(small)}: always below {LARGEST_DECIMAL}, unlike the others."
+        )
+
+
+def _refuse_rescaling(column: Column) -> None:
+    """A hundredfold step from one date to the next is likelier a change of units than of rates."""
+    values = column.values.dropna()
+    larger, smaller = values.rolling(2).max(), values.rolling(2).min()
+    if (step := (larger > 1) & (larger / smaller).between(80, 125)).any():
+        day = step.idxmax()
+        raise InputError(
+            f"{column.file}: {column.name!r} goes from {values.shift()[day]:g} to {values[day]:g} on "
+            f"{day:%Y-%m-%d}, as if it mixed percent and decimals. Correct that, or give --units percent."
         )

@@ -1,6 +1,7 @@
 """Read a table's columns as numbers, settling the decimal mark from the file as a whole."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,11 +9,15 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.data.columns import RawColumn
+from policylab.data.grid import StoredNumber
 from policylab.data.labels import is_rate
 from policylab.data.numbers import is_gap, range_ends, readings
 from policylab.errors import InputError
 
 Place = Callable[[int], str]
+
+_PLAIN = re.compile(r"(?!-999\.99$)-?\d{1,15}(?:\.\d+)?|\.?|ND|NA", re.ASCII)
+_SHOWS_POINT = re.compile(r"\.(?:\d\d?|\d{4,})$")
 
 
 def split_ranges(columns: list[RawColumn], notes: list[str]) -> list[RawColumn]:
@@ -34,14 +39,20 @@ def read_values(
     columns: list[RawColumn], decimal: str | None, separator: str, place: Place, notes: list[str]
 ) -> list[Array]:
     """Return each column's numbers, NaN for a gap. `place(row)` names a row of the body."""
+    plain = [None if decimal == "comma" else _plain_values(column.cells) for column in columns]
     distinct = [
-        {cell: readings(cell) for cell in dict.fromkeys(column.cells) if not is_gap(cell)}
-        for column in columns
+        {} if values is not None else {c: readings(c) for c in dict.fromkeys(column.cells) if not is_gap(c)}
+        for column, values in zip(columns, plain, strict=True)
     ]
-    shown = [_shown_marks(both) for both in distinct]
-    shown_anywhere = {mark for marks in shown for mark in marks}
+    shown_anywhere = {mark for both in distinct for mark in _shown_marks(both)}
+    if any(values is not None for values in plain):
+        shown_anywhere.add("point")
     result = []
-    for column, both, marks in zip(columns, distinct, shown, strict=True):
+    for column, both, values in zip(columns, distinct, plain, strict=True):
+        if values is not None:
+            result.append(values)
+            continue
+        marks = _shown_marks(both)
 
         def named(cell: str, column: RawColumn = column) -> str:
             return f"{place(column.rows[column.cells.index(cell)])}, column {column.name!r}: {cell[:60]!r}"
@@ -67,6 +78,15 @@ def read_values(
                 )
         result.append(np.array([numbers.get(cell, math.nan) for cell in column.cells], dtype=float))
     return result
+
+
+def _plain_values(cells: list[str]) -> Array | None:
+    """The quick way through the usual column: plain numbers, one of which shows the decimal point."""
+    if any(isinstance(cell, StoredNumber) for cell in cells) or not any(map(_SHOWS_POINT.search, cells)):
+        return None
+    if not all(map(_PLAIN.fullmatch, cells)):
+        return None
+    return np.array([float(cell) if cell[-1:].isdigit() else math.nan for cell in cells])
 
 
 def _shown_marks(both: dict[str, tuple[float | None, float | None]]) -> dict[str, str]:

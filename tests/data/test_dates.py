@@ -96,6 +96,7 @@ def test_two_digit_years_follow_the_sequence():
         (["31/02/2024"], "not a day of the calendar"),
         (["2024-01-31", "2024-02"], "is a month"),
         (["Jan 02", "Jan 03"], "without its year"),
+        (["200102", "200103"], "a month or a day"),
         (["soon"], "not a date"),
     ],
 )

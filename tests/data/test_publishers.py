@@ -68,7 +68,8 @@ LAYOUTS = {
     ),
     "Bundesbank, German": (
         "zero-annual",
-        f'"";{BUND};{BUND}_FLAGS\n"";Zinsstrukturkurve / RLZ 2,0 Jahre;\nDezimalstellen;3;\nEinheit;Prozent;\n'
+        f'"";{BUND};{BUND}_FLAGS\n"";Zinsstrukturkurve / RLZ 2,0 Jahre;\nDezimalstellen;3;\n'
+        "Einheit;Prozent;\n"
         "Format der Zeitangabe;P1D;\nStand vom;14.01.2020 11:54:33 Uhr;\n"
         "2020-01-12;.;Kein Wert vorhanden\n"
         '2020-01-13;1,525;\n"";Bemerkung zu 2020-01-13: vorläufig;\n',

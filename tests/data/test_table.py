@@ -27,6 +27,8 @@ RESAVED = {
     "serials last": "3m,2y,date\n1.54,1.58,43832\n#N/A,1.525,43833\n(0.5),1.6,43843\n",
     "quoted commas": 'date,3m,2y\n20200102,"1,54","1,58"\n20200103,,"1,525"\n20200113,"0,5-","1,6"\n',
     "single spaces": "date 3m 2y\n2 Jan 2020 1.54 1.58\n3 Jan 2020 NA 1.525\n13 Jan 2020 -0.5 1.6\n",
+    "spaced percent signs": "date 3m 2y\n2020-01-02 1.54 % 1.58 %\n2020-01-03 . 1.525 %\n"
+    "2020-01-13 -0.5 % 1.6 %\nSource: a bank, 2020\n",
     "aligned": "date          3m     2y\n2020-01-02  1.54   1.58\n2020-01-03        1.525\n"
     "2020-01-13  -0.5    1.6\n",
     "drawn": "| date | 3m | 2y |\n|---|---|---|\n| 2020-01-02 | 1.54 | 1.58 |\n| 2020-01-03 | | 1.525 |\n"
@@ -68,6 +70,8 @@ def test_encodings(saved, encoding):
         (PLAIN.replace("1.54", "ca. 1.54"), "line 2, column '3m': 'ca. 1.54' is not a number"),
         (PLAIN.replace("1.54", "#DIV/0!"), "is not a number"),
         ("date,a,b\n2020-01-02,1.5 bp,2\n", "'1.5 bp' is not a number"),
+        (PLAIN.replace("02,1.54,", "02;1.54;"), "line 2 has another separator"),
+        ("date,2y,who\n2020-01-02,1.5,a\n2020-01-02,1.6,b\n", "conflicting duplicates"),
         (PLAIN.replace("1.54", "inf"), "is not a number"),
         (PLAIN.replace("1.54", "1.54²"), "is not a number"),
         (PLAIN.replace("1.54", "1,54"), "line 2 has more cells than the header"),

@@ -122,6 +122,7 @@ def test_units(saved, text, units):
     [
         ("date,2y\n2020-01-02,0.05", {}, "--units percent or --units decimal"),
         ("date,2y\n2020-01-02,525", {}, "--units basis-points"),
+        ("date,2y\n2020-01-02,5.25\n2020-01-03,0.0526", {}, "mixed percent and decimals"),
         ("date,DGS2\n2020-01-02,-999", {}, "no interest rate"),
         ("date,1,2\n2020-01-02,5,6", {}, "--column '1=2y'"),
         ("Real yield curve\ndate,5y\n2020-01-02,1", {}, "no nominal yield"),
