@@ -1,0 +1,157 @@
+"""Figures, grids of panels and legends. Nothing here touches pyplot or matplotlib's global settings."""
+
+import io
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from policylab.report.style import FAINT, INK, MUTED, Look
+from policylab.report.words import printable
+
+WIDTH = 7.2  # inches: the text width of a journal page
+FONT = 8.5
+SMALL = 7.5
+Sharing = Literal["none", "all", "row", "col"]
+
+
+class NotebookFigure(Figure):
+    """A figure that shows itself in a notebook, which a plain one does only once pyplot is loaded."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=120)
+        return image.getvalue()
+
+
+def literal(text: object, width: int | None = None, lines: int = 3) -> str:
+    """Make text safe to draw: a dollar sign starts no formula. With a `width`, wrap it and cut it short."""
+    plain = printable(text)
+    if width:
+        wrapped = textwrap.wrap(plain, width)
+        plain = "\n".join(wrapped[:lines]) + ("…" if wrapped[lines:] else "")
+    return plain.replace("$", r"\$")
+
+
+def grid(
+    title: str,
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    height: float = 1.7,
+    width: float = WIDTH,
+    share_x: Sharing = "none",
+    share_y: Sharing = "none",
+) -> tuple[Figure, Any]:
+    """Return a figure and its panels, as an array (rows, columns). `height` is that of a row, in inches."""
+    figure = NotebookFigure(
+        figsize=(width, rows * height + 1.1), dpi=100, facecolor="white", layout="constrained"
+    )
+    heading = literal(title, int(width * 11.5), lines=2)
+    figure.suptitle(heading, x=0.008, ha="left", fontsize=FONT + 1, fontweight="bold", color=INK)
+    panels = figure.subplots(rows, columns, sharex=share_x, sharey=share_y, squeeze=False)
+    for panel in panels.flat:
+        _dress(panel)
+    return figure, panels
+
+
+def _dress(panel: Axes) -> None:
+    panel.set_facecolor("white")
+    panel.set_axisbelow(True)
+    panel.spines[["top", "right"]].set_visible(False)
+    panel.spines[["left", "bottom"]].set(color=MUTED, linewidth=0.6)
+    panel.tick_params(labelsize=SMALL, length=2.5, width=0.6, pad=2, color=MUTED, labelcolor=INK)
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))
+        axis.set_major_formatter(FuncFormatter(tick_text))
+
+
+def tick_text(value: float, _position: object = None) -> str:
+    """Each tick says its whole value: an offset or a multiplier in the corner is easily missed."""
+    return f"{value + 0.0:.9g}".replace("-", "−")
+
+
+def label(panel: Axes, *, title: str = "", x: str = "", y: str = "", width: int = 40) -> None:
+    """Set a panel's title and axis labels from plain text, wrapped at `width` characters."""
+    if title:
+        # A given height spares matplotlib a search for one on every draw.
+        panel.set_title(literal(title, width), fontsize=FONT, color=INK, pad=4, y=1.0)
+    if x:
+        panel.set_xlabel(literal(x, width + width // 6), fontsize=SMALL, color=INK, labelpad=2)
+    if y:
+        panel.set_ylabel(literal(y, 26), fontsize=SMALL, color=INK, labelpad=3)
+
+
+def room(columns: int) -> int:
+    """How many characters fit above a panel, with this many across the page."""
+    return 76 // columns
+
+
+def guides(panel: Axes, axis: Literal["x", "y"] = "y") -> None:
+    panel.grid(True, axis=axis, color=FAINT, linewidth=0.5)
+
+
+def zero_line(panel: Axes, axis: Literal["x", "y"] = "y") -> None:
+    (panel.axhline if axis == "y" else panel.axvline)(0, color=MUTED, linewidth=0.6, zorder=1)
+
+
+def log_scale(panel: Axes, axis: Literal["x", "y"], values: Any) -> None:
+    """Use a logarithmic axis for these positive values, with plain numbers on its ticks."""
+    decades = np.log10(np.max(values) / np.min(values))
+    (panel.set_xscale if axis == "x" else panel.set_yscale)("log")
+    ticks = panel.xaxis if axis == "x" else panel.yaxis
+    ticks.set_major_locator(LogLocator(subs=(1,) if decades >= 2 else (1, 2, 5), numticks=6))
+    ticks.set_minor_locator(NullLocator())
+    ticks.set_major_formatter(FuncFormatter(tick_text))
+
+
+def name_rows(panel: Axes, names: Iterable[str], *, lines: int = 2) -> None:
+    """Put names down the side, the first at the top, at the heights 0, 1, 2 and so on."""
+    texts = [literal(name, 26, lines) for name in names]
+    panel.set_yticks(range(len(texts)))
+    panel.yaxis.set_major_formatter(FuncFormatter(lambda place, _: texts[round(place) % len(texts)]))
+    panel.set_ylim(len(texts) - 0.5, -0.5)
+
+
+def line_key(look: Look, *, markers: bool = False) -> Artist:
+    return Line2D([], [], **look.line(markers=markers))
+
+
+def point_key(**properties: Any) -> Artist:
+    return Line2D([], [], **({"linestyle": "none", "markersize": 5, "color": INK} | properties))
+
+
+def bar_key(look: Look) -> Artist:
+    return Patch(**look.bar())
+
+
+def legend(figure: Figure, keys: Mapping[str, Artist]) -> None:
+    """Put one legend under the figure. Keys without a name are left out."""
+    named = {name: key for name, key in keys.items() if name}
+    if not named:
+        return
+    lengths = sorted((min(len(name), 44) + 8 for name in named), reverse=True)
+    columns = max(1, int((np.cumsum(lengths) <= 15.5 * figure.get_figwidth()).sum()))
+    box = figure.legend(
+        list(named.values()),
+        ["."] * len(named),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=SMALL + 0.5,
+        labelcolor=INK,
+        handlelength=2.4,
+        columnspacing=1.4,
+        borderpad=0.1,
+    )
+    # Set afterwards, because matplotlib may hide a label that starts with an underscore.
+    for text, name in zip(box.get_texts(), named, strict=True):
+        text.set_text(literal(name, 44, lines=2))
+    figure.set_figheight(figure.get_figheight() + 0.17 * ((len(named) - 1) // columns))

@@ -1,0 +1,79 @@
+"""The summary that a run prints. It is plain text, so nothing in a user's names can act as markup."""
+
+import textwrap
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from policylab.experiments.results import Results
+from policylab.report import contents
+from policylab.report.contents import Table
+from policylab.report.words import cells, column_widths, panels, printable
+
+WIDTH = 80
+WIDEST_CELL = 24
+MOST_ROWS = 30
+MOST_NOTES = 12
+
+
+def print_summary(results: Results) -> None:
+    print(summary(results))
+
+
+def summary(results: Results) -> str:
+    """The title, the findings, the main tables and the notes, in lines of at most 80 characters."""
+    title = _wrap(results.title)
+    blocks = [[*title, "=" * max(map(len, title), default=0)]]
+    findings = contents.findings(results)
+    blocks += [_wrap(finding) for finding in findings[:1]]
+    blocks.append([line for finding in findings[1:] for line in _wrap(finding, "- ")])
+    blocks += [list(_table(table)) for table in contents.tables(results) if table.in_console]
+    notes = list(results.notes[:MOST_NOTES])
+    if hidden := len(results.notes[MOST_NOTES:]):
+        notes.append(f"run.json has {hidden:,} more.")
+    blocks.append([line for note in notes for line in _wrap(note, "Note: ")])
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def _wrap(text: str, bullet: str = "") -> list[str]:
+    indent = " " * len(bullet)
+    return textwrap.wrap(
+        printable(text), WIDTH, initial_indent=bullet, subsequent_indent=indent, break_on_hyphens=False
+    )
+
+
+def _table(table: Table) -> Iterator[str]:
+    rows = cells(table)
+    headings = [printable(name) for name in table.frame.columns]
+    yield from _wrap(table.title)
+    for run in panels(table, WIDTH):
+        widths = _widths(table, headings, run)
+        wrapped = [textwrap.wrap(headings[place], width)[::-1] for place, width in widths.items()]
+        for heading in reversed(list(zip_longest(*wrapped, fillvalue=""))):
+            yield _line(list(heading), widths, table.labels)
+        yield "  ".join("-" * width for width in widths.values())
+        for row in rows[:MOST_ROWS]:
+            yield _line([row[place] for place in run], widths, table.labels)
+    if rows[MOST_ROWS:]:
+        yield f"... and {len(rows) - MOST_ROWS:,} more rows."
+    yield from _wrap(table.note)
+
+
+def _widths(table: Table, headings: list[str], run: list[int]) -> dict[int, int]:
+    """Give headings one line while there is room; where there is none, narrow the widest columns."""
+    needed = column_widths(table)
+    widths = {place: max(1, needed[place]) for place in run}
+    room = WIDTH - 2 * (len(run) - 1)
+    while sum(widths.values()) > room and max(widths.values()) > 1:
+        widths[max(widths, key=widths.__getitem__)] -= 1
+    for place in sorted(run, key=lambda one: len(headings[one])):
+        wanted = min(len(headings[place]), WIDEST_CELL) - widths[place]
+        widths[place] += max(0, min(wanted, room - sum(widths.values())))
+    return widths
+
+
+def _line(texts: list[str], widths: dict[int, int], labels: int) -> str:
+    parts = []
+    for text, (place, width) in zip(texts, widths.items(), strict=True):
+        fitted = text if len(text) <= width else text[: width - 1] + "~"
+        parts.append(fitted.ljust(width) if place < labels else fitted.rjust(width))
+    return "  ".join(parts).rstrip()

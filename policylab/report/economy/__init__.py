@@ -1,0 +1,1 @@
+"""Findings, tables and charts for a solved economy."""

@@ -1,0 +1,52 @@
+"""Write the charts, the LaTeX tables and report.html into a results folder."""
+
+import io
+import warnings
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from policylab.experiments.results import Results
+from policylab.report import contents
+from policylab.report.latex import latex_table
+from policylab.report.page import report_page
+
+PNG_DPI = 170
+# Files do not depend on the user's matplotlibrc, and a rerun writes the same bytes. Text stays text in SVG.
+_FILE_STYLE = ["default", {"svg.fonttype": "none", "svg.hashsalt": "policylab", "hatch.linewidth": 0.6}]
+
+
+def write_report(results: Results, folder: Path) -> None:
+    """Write figures/NAME.png and .svg, latex/NAME.tex and report.html, one chart in memory at a time."""
+    folder = Path(folder)
+    drawn = []
+    with matplotlib.style.context(_FILE_STYLE), warnings.catch_warnings():
+        # The bundled font lacks some scripts. The SVG files, and so the report, use the reader's fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        for chart in contents.charts(results):
+            png, svg = _images(chart.draw())
+            _write(folder / "figures" / f"{chart.name}.png", png)
+            _write(folder / "figures" / f"{chart.name}.svg", svg)
+            drawn.append((chart, svg))
+    tables = contents.tables(results)
+    for table in tables:
+        _write(folder / "latex" / f"{table.name}.tex", latex_table(table).encode())
+    _write(folder / "report.html", report_page(results, drawn, tables).encode(errors="replace"))
+
+
+def _images(figure: Figure) -> tuple[bytes, bytes]:
+    # Laying out is the dearest step, so do it once for both formats.
+    figure.set_dpi(PNG_DPI)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    png, svg = io.BytesIO(), io.BytesIO()
+    figure.savefig(png, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 3})
+    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None})
+    return png.getvalue(), svg.getvalue()
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
