@@ -42,7 +42,7 @@ def read_schedule(
     headings, rows = _split_headings(_rows(Path(path)), path)
     column = _column(headings, _DATE_HEADINGS)
     if column is None:
-        rows = [(line, [cell]) for line, cells in rows for cell in _dates_in(cells, headings, line, path)]
+        rows = _one_date_a_row(rows, headings, path)
         headings, column = [], 0
     if day_first is None:
         day_first = day_comes_first(cell for _, cells in rows for cell in cells)
@@ -113,14 +113,24 @@ def _split_headings(rows: list[Row], path: str | Path) -> tuple[list[str], list[
 
 def _starts_the_dates(cell: str) -> bool:
     # A mistyped first date must be reported, not skipped as a title.
-    return looks_like_date(cell) or bool(re.match(r"\d+[-/.]\w+[-/.]|\d[\d\W]*$", cell) and len(cell) > 4)
+    damaged = re.fullmatch(r"\w{1,9}[-/.]\w{1,9}[-/.]\w*|\d[\d\W]*", cell)
+    return looks_like_date(cell) or bool(damaged and sum(map(str.isdigit, cell)) > 4)
 
 
-def _dates_in(cells: list[str], headings: list[str], line: int, path: str | Path) -> list[str]:
-    """The meeting dates on a line of a file whose headings do not name a date column."""
+def _one_date_a_row(rows: list[Row], headings: list[str], path: str | Path) -> list[Row]:
+    """Find the meetings in a file whose headings do not name a date column."""
+    found = [(line, _dates_in(cells, headings, path)) for line, cells in rows]
+    counts = {len(dates) for _, dates in found}
+    # Two dates on every line are a start and an end, or a decision and its effect: not two meetings.
+    if (counts == {2} and len(rows) > 1) or (max(counts) > 1 and sum(map(bool, headings)) > 1):
+        raise InputError(f"{path} has several dates on a line. Head the decision days' column 'date'.")
+    return [(line, [date]) for line, dates in found for date in dates]
+
+
+def _dates_in(cells: list[str], headings: list[str], path: str | Path) -> list[str]:
     dates = [cell for cell in cells if _starts_the_dates(cell) and not re.fullmatch(r"-?\d*\.\d+", cell)]
-    if len(dates) > 1 and sum(map(bool, headings)) > 1:
-        raise InputError(f"Line {line} of {path} has several dates. Head the decision days' column 'date'.")
+    if len(dates) > 1:
+        return [cell for cell in cells if cell]
     if not headings and any(cell in ("0", "1") for cell in cells[1:2]):
         raise InputError(f"The columns of {path} need headings, such as 'date,scheduled'.")
     if any(name in headings for name in ("scheduled", "unscheduled")):

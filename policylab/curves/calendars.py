@@ -99,13 +99,15 @@ class YearCalendar(Calendar):
     def notes(self, horizon: float) -> list[str]:
         if not len(self.listed):
             return ["The calendar has no meetings."]
-        last = self.listed[-1] - self.elapsed
-        if self.even or last + self.spacing >= horizon:
-            return []
-        return [
-            f"The calendar is continued evenly after its last listed meeting, at {last:.4g} years, "
-            f"with {1 / self.spacing:.3g} meetings a year."
-        ]
+        notes, last = [], self.listed[-1] - self.elapsed
+        if not self.even and self.listed[0] > 1:
+            notes.append(f"Meeting times are in years, and the first is {self.listed[0]:g} years away.")
+        if not self.even and last + self.spacing < horizon:
+            notes.append(
+                f"The calendar is continued evenly after its last listed meeting, at {last:.4g} years, "
+                f"with {1 / self.spacing:.3g} meetings a year."
+            )
+        return notes
 
 
 def even_calendar(per_year: float = 8, *, first: float | None = None) -> Calendar:
@@ -125,7 +127,11 @@ def listed_calendar(meetings: ArrayLike, *, then_per_year: float | None = None) 
 
     Later ones follow at the mean of the last eight intervals, or `then_per_year` (0 for none).
     """
-    times = as_numbers("meeting time", meetings).ravel()
+    times = as_numbers("meeting time", meetings)
+    if times.ndim != 1:
+        raise InputError(
+            "meetings must be a flat list, such as [0.1, 0.25]. For a number a year, use per_year."
+        )
     check_meeting_count(len(times), None)
     if len(times):
         times = np.unique(Range(0, 1000).array("meeting time", times))

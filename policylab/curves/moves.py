@@ -3,10 +3,13 @@
 import numpy as np
 
 from policylab.arrays import Array
+from policylab.errors import NoSolutionError
 
 
 def draw_steps(rises: Array, cuts: Array, rng: np.random.Generator) -> Array:
     """Draw the net number of steps, given the expected numbers of rises and of cuts."""
+    if not np.max(rises + cuts) < 1e15:
+        raise NoSolutionError("With these parameters the simulated number of policy moves explodes.")
     return (rng.poisson(rises) - rng.poisson(cuts)).astype(float)
 
 

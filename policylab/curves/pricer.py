@@ -134,7 +134,11 @@ class Pricer(ABC):
         years = np.unique(checked_maturities(times, "time"))
         rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63))
         count = whole_number("paths", paths, 1, 5_000_000)
-        return self._simulate(years, self.one_state(state), self.calendar(calendar), count, rng)
+        with np.errstate(all="ignore"):
+            drawn = self._simulate(years, self.one_state(state), self.calendar(calendar), count, rng)
+        if not (np.isfinite(drawn.discount).all() and np.isfinite(drawn.short_rate).all()):
+            raise NoSolutionError(f"With these parameters the {self.model} model's simulated rates explode.")
+        return drawn
 
     def meeting_probabilities(
         self,
@@ -225,7 +229,9 @@ class Pricer(ABC):
             raise InputError(f"There are {calendar.shape[0]} valuation dates but {shape[-1]} states.")
         with np.errstate(all="ignore"):
             rates = self._rates(np.maximum(years.ravel(), SHORTEST), values, calendar, forwards)
-        if not all(np.isfinite(part).all() for part in rates[: 1 + forwards]):
+        # Beyond a log price of 700 in size, the price itself overflows. A nan fails the test too.
+        size = np.maximum(rates[0].max(initial=0), -rates[0].min(initial=0))
+        if not size * years.max() / 100 < 700 or (forwards and not np.isfinite(rates[1]).all()):
             raise no_finite_price(self.model, years.max())
         return rates
 

@@ -1,5 +1,6 @@
 """Realdon's coefficients in log V = A + B x + C y + D s, for each timing of the target's changes."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -81,31 +82,43 @@ def at_meetings(model: "Realdon", maturities: Dual, meetings: Array) -> Coeffici
     n, is_cir = model.pi * model.k, model.factor == "cir" and model.q > NO_VOLATILITY
     starts, ends = span_edges(meetings)
     lengths = (ends - starts)[..., None]
-    decay = np.exp(-model.b * lengths).astype(maturities.dtype)
-    bend = (-(model.q**2) / 2 * decayed(model.b, lengths)).astype(maturities.dtype)
+    bend = -(model.q**2) / 2 * decayed(model.b, lengths)
     constant, on_x, on_y = np.zeros((3, len(meetings), len(maturities)), maturities.dtype)
     for block in blocks_backward(maturities, meetings, 2):
-        x, y = on_x[:, block.columns], on_y[:, block.columns]
-        crossed = np.empty_like(block.exposure)  # C just before the meeting that ends each span
-        for span, exposure, entering in zip(block.spans.tolist(), block.exposure, crossed, strict=True):
-            moved = n * x
-            np.add(y, moved, out=entering)
-            x -= moved
-            x -= exposure
-            y = entering * decay[span]
-            if is_cir:
-                y /= 1 + bend[span] * entering
+        spans, columns = block.spans, block.columns
+        history = np.concatenate([on_x[None, :, columns], -block.exposure])
+        kept = np.full_like(history[0], 1 - n)
+        for later, earlier in pairwise(history):
+            earlier += kept * later
+        crossed = n * history[:-1]
+        on_x[:, columns] = history[-1]
+        decay = np.exp(-model.b * lengths[spans])
+        on_y[:, columns] = _carry_factor(on_y[:, columns], crossed, decay, bend[spans] if is_cir else None)
         if is_cir:
-            logs = lift(np.log1p, lambda g: 1 / (1 + g), bend[block.spans] * crossed)
-            gain = -2 * model.b * model.m / model.q**2 * logs.sum(axis=0)
+            logs = lift(np.log1p, lambda g: 1 / (1 + g), bend[spans] * crossed)
+            constant[:, columns] -= 2 * model.b * model.m / model.q**2 * logs.sum(axis=0)
         else:
-            remaining = maturities[block.columns] - ends[block.spans, :, None]
-            gain = _gaussian_gain(model, crossed, lengths[block.spans], remaining)
-        constant[:, block.columns] += gain
-        on_x[:, block.columns], on_y[:, block.columns] = x, y
+            remaining = maturities[columns] - ends[spans, :, None]
+            constant[:, columns] += _gaussian_gain(model, crossed, lengths[spans], remaining)
     if model.sigma:
         constant += model.sigma**2 * decayed_squared(model.a, maturities) / 2
     return constant, on_x, on_y, -decayed(model.a, maturities)
+
+
+def _carry_factor(on_y: Dual, crossed: Dual, decay: Array, bend: Array | None) -> Dual:
+    """Carry C back through a block. `crossed` comes as each meeting's n B, and leaves as C just before it."""
+    # Operands of one shape and type take numpy's fast path, which matters for arrays this small.
+    decays = np.full_like(crossed, decay)
+    if bend is None:
+        for entering, factor in zip(crossed, decays, strict=True):
+            entering += on_y
+            on_y = entering * factor
+        return on_y
+    ones = np.ones_like(on_y)
+    for entering, factor, curve in zip(crossed, decays, np.full_like(crossed, bend), strict=True):
+        entering += on_y
+        on_y = entering * factor / (ones + curve * entering)
+    return on_y
 
 
 def _gaussian_gain(model: "Realdon", on_y: Dual, lengths: Array, remaining: Dual) -> Dual:

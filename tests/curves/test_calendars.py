@@ -1,0 +1,183 @@
+import datetime as dt
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from policylab.curves import (
+    BANKS,
+    Dillen,
+    bank_schedule,
+    even_calendar,
+    listed_calendar,
+    make_calendar,
+    read_schedule,
+)
+from policylab.errors import InputError
+
+DATES = [dt.date(2024, 1, 31), dt.date(2024, 3, 20), dt.date(2024, 5, 1)]
+
+
+def days_ahead(horizon=0.3, **table):
+    return list((365 * make_calendar(table).times(horizon)).round(6))
+
+
+def test_even_and_listed_meetings():
+    assert_allclose(even_calendar(4, first=0.1).times(0.85), [0.1, 0.35, 0.6, 0.85])
+    assert_allclose(make_calendar().times(0.3), [0.125, 0.25])
+    assert_allclose(even_calendar(4, first=0.1).after(0.2).times(0.5), [0.15, 0.4])
+    calendar = make_calendar({"meetings": [0.5, 0.1, 0.2, 0.1]})
+    assert_allclose(calendar.times(1), [0.1, 0.2, 0.5, 0.7, 0.9])
+    assert calendar.notes(0.6) == []
+    assert "continued evenly after its last listed meeting, at 0.5 years" in calendar.notes(1)[0]
+    assert_allclose(listed_calendar([0.1], then_per_year=2).times(1), [0.1, 0.6])
+    assert_allclose(listed_calendar([0.1], then_per_year=0).upcoming(5), [0.1])
+
+
+def test_the_day_of_a_meeting():
+    assert days_ahead(bank="fed", date="2024-01-30") == [1, 50, 92]
+    assert days_ahead(bank="FOMC", date=dt.date(2024, 1, 31)) == [0, 49, 91]
+    assert days_ahead(bank="fed", date="2024-01-31", meeting_day="decided") == [49, 91]
+    curve = Dillen().curve(1 / 12, {"r": 0.025}, bank_schedule("fed").on("2024-01-31"))
+    assert curve.zero[0] == pytest.approx(2.7, abs=1e-4)
+    assert "still pending" in curve.notes[0]
+
+
+def test_decision_day_against_effective_day():
+    assert days_ahead(0.15, bank="ecb", date="2024-06-03") == [3, 45]
+    assert days_ahead(0.15, bank="ecb", date="2024-06-03", moves_on="effective") == [9, 51]
+    between = make_calendar({"bank": "ecb", "date": "2024-06-08", "moves_on": "effective"})
+    assert between.dates(0.15) == [dt.date(2024, 7, 24)]
+    assert "decided on 2024-06-06 takes effect on 2024-06-12" in between.notes(1)[0]
+
+
+def test_unscheduled_decisions_are_listed_but_not_priced():
+    fed = bank_schedule("fed")
+    assert dt.date(2020, 3, 15) in [meeting.date for meeting in fed.meetings]
+    assert fed.on("2020-02-01").dates(0.3) == [dt.date(2020, 4, 29)]
+
+
+@pytest.mark.parametrize("bank", BANKS)
+def test_a_bank_continues_evenly_and_says_so(bank):
+    schedule = bank_schedule(bank)
+    last = schedule.scheduled[-1].date
+    provisional, continued = schedule.on("2026-01-05").notes(10)
+    assert "provisional dates" in provisional
+    assert f"continued evenly after {last}" in continued
+    assert schedule.on("2010-01-05").notes(5) == []
+    assert_allclose(np.diff(schedule.on("2040-01-01").times(10)), 1 / schedule.per_year, atol=1 / 365)
+
+
+@pytest.mark.parametrize(("bank", "name"), [("fed", "fomc"), ("ecb", "ecb"), ("boe", "boe"), ("snb", "snb")])
+def test_the_tables_equal_the_public_series(public_data, bank, name):
+    path = public_data / "series" / f"{name}_meetings.csv"
+    series, ours = pd.read_csv(path), bank_schedule(bank)
+    for schedule in (ours, read_schedule(path)):
+        assert [(str(m.date), m.scheduled) for m in schedule.meetings] == list(
+            zip(series.date, series.scheduled == 1, strict=True)
+        )
+        for meeting, effective in zip(schedule.meetings, series.get("effective_date", []), strict=False):
+            assert not meeting.scheduled or pd.isna(effective) or str(meeting.effective) == effective
+    assert [m.provisional for m in ours.meetings] == list(series.source.isin(["secondary", "cme-fedwatch"]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2024-01-31\n2024-03-20\n2024-05-01",
+        "# FOMC\n\n2024-05-01  # May\r\n2024-01-31\r\n2024-03-20\r\n2024-01-31\r\n",
+        "Meetings in 2024\nDate\n31/01/2024\n20/03/2024\n01/05/2024\n",
+        "1/31/24\n3/20/24\n5/1/24\n",
+        "Datum;Zins\n31.01.2024;5,5\n20.03.2024;5,5\n01.05.2024;\n;\n",
+        "January 30-31, 2024\nWednesday, March 20th, 2024\n1 May 2024\n",
+        'name,date\nJan,"Jan 31, 2024"\nMar,20-Mar-24\nMay,2024-05-01T14:00:00Z\n',
+        "2024-01-31, 2024-03-20,\n20240501\n",
+        "2024-01-31 2024-03-20 2024-05-01\n",
+        "2024-01-31,5.25\n2024-03-20,5.25\n2024-05-01,5.25\n",
+        "Updated,2024-06-01\n DATE \t \n2024/01/31\n2024/03/20\n2024/05/01\n".replace("\t", ","),
+        "date,scheduled,change\n2024-01-31,1,0\n2024-02-14,0,0.5\n2024-03-20,TRUE,\n2024-05-01,,\n",
+        "date scheduled\n2024-01-31 1\n2024-02-14 0\n2024-03-20 1\n2024-05-01 1\n",
+        "start_date\tend_date\n2024-01-30\t2024-01-31\n2024-03-19\t2024-03-20\n2024-04-30\t2024-05-01\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_messy_files_give_the_same_meetings(tmp_path, text, encoding):
+    (tmp_path / "meetings.csv").write_bytes(text.encode(encoding))
+    calendar = make_calendar({"file": "meetings.csv", "date": "2024-01-02"}, folder=tmp_path)
+    assert calendar.dates(0.35) == DATES
+
+
+def test_a_workbook_and_a_list_of_dates(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["Meetings"], ["date"], *([date] for date in DATES)]:
+        book.active.append(row)
+    book.save(tmp_path / "meetings.xlsx")
+    assert read_schedule(tmp_path / "meetings.xlsx").on("2024-01-02").dates(0.35) == DATES
+    listed = make_calendar({"meetings": ["1 May 2024", *DATES], "date": pd.Timestamp("2024-02-01")})
+    assert listed.dates(0.3) == DATES[1:]
+    assert "continued evenly after 2024-05-01" in listed.notes(2)[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("2024-01-31\n2024-02-30\n", "'2024-02-30' on line 2"),
+        ("2024-13-45\n2024-03-20\n", "'2024-13-45' on line 1"),
+        ("2O24-01-31\n2024-03-20\n", "'2O24-01-31' on line 1"),
+        ("31 Janury 2024\n20 March 2024\n", "'31 Janury 2024' on line 1"),
+        ("date\nsoon\n2024-03-20\n", "'soon' on line 2"),
+        ("2024-01-31\nsoon\n", "'soon' on line 2"),
+        ("2024-01-31, soon, 2024-05-01\n", "'soon' on line 1"),
+        ("01/02/2024\n03/04/2024\n", "day_first"),
+        ("31/01/2024\n03/20/2024\n", "'03/20/2024' on line 2"),
+        ("date,scheduled\n2024-01-31,maybe\n", "scheduled must be 1 or 0"),
+        ("date,scheduled\n2024-01-31,0\n", "no scheduled meeting"),
+        ("2024-01-31,1\n2024-02-14,0\n", "need headings"),
+        ("from,to\n2024-01-30,2024-01-31\n", "several dates"),
+        ("2024-01-30,2024-01-31\n2024-03-19,2024-03-20\n", "several dates"),
+        ("date,effective_date\n2024-01-31,2024-01-30\n", "cannot take effect"),
+        ("", "no meeting dates"),
+        ("date\n", "no meeting dates"),
+    ],
+)
+def test_a_bad_file_is_refused_by_line(tmp_path, text, message):
+    (tmp_path / "meetings.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_schedule(tmp_path / "meetings.csv")
+
+
+def test_day_first_settles_an_ambiguous_list():
+    table = {"meetings": ["01/02/2024", "03/04/2024"], "date": "2024-01-01"}
+    assert days_ahead(0.26, **table, day_first=True) == [31, 93]
+    assert days_ahead(0.2, **table, day_first=False) == [1, 63]
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"bank": "fed"}, "needs the valuation date"),
+        ({"bank": "ecv", "date": "2024-01-01"}, "Did you mean 'ecb'"),
+        ({"bank": "fed", "date": "2024-02-30"}, "Cannot read the date '2024-02-30'"),
+        ({"bank": "fed", "date": 2024}, "Cannot read the date 2024"),
+        ({"bank": "snb", "date": "1990-01-01"}, "starts on 2004-03-18"),
+        ({"bank": "fed", "per_year": 8}, "not per_year and bank"),
+        ({"bank": "fed", "first": 0.1}, "first goes with per_year"),
+        ({"per_yer": 8}, "Did you mean 'per_year'"),
+        ({"per_year": 0}, "per_year = 0"),
+        ({"per_year": 1e9}, "limit of 365"),
+        ({"per_year": 8, "first": -0.1}, "first = -0.1 cannot be negative"),
+        ({"per_year": 8, "first": 20}, "It is in years"),
+        ({"meetings": 8}, "use per_year"),
+        ({"meetings": [0.1, -0.2]}, "meeting time = -0.2"),
+        ({"meetings": [0.1, float("nan")]}, "finite"),
+        ({"meetings": ["soon"], "date": "2024-01-01"}, "Cannot read the date 'soon'"),
+        ({"meetings": [0.1], "date": "2024-01-01"}, "goes with meeting dates"),
+        ({"file": "absent.csv", "date": "2024-01-01"}, "There is no file"),
+        ({"file": 3, "date": "2024-01-01"}, "must be a path"),
+    ],
+)
+def test_a_bad_table_is_refused_by_name(table, message):
+    with pytest.raises(InputError, match=message):
+        make_calendar(table)
