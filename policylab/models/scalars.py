@@ -130,6 +130,8 @@ def _total(*terms: float) -> float:
 def _finite(function: Function, arguments: list[float]) -> float:
     try:
         value = float(function(*arguments))
+    except InputError:
+        raise
     except ZeroDivisionError:
         raise InputError("there is a division by zero.") from None
     except OverflowError:

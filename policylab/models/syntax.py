@@ -1,6 +1,7 @@
 """A model as it was written: expressions and statements, each statement with its line."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -46,6 +47,15 @@ class Call:
 
 
 @dataclass(frozen=True)
+class Apply:
+    """A function of parameters that the equation language has no name for. Dynare's files need some."""
+
+    name: str
+    function: Callable[..., float]
+    arguments: tuple["Expression", ...]
+
+
+@dataclass(frozen=True)
 class Loop:
     name: str
     first: "Expression"
@@ -59,7 +69,7 @@ class Aggregate:
     loop: Loop
 
 
-Expression = Number | Reference | Sum | Product | Power | Call | Aggregate
+Expression = Number | Reference | Sum | Product | Power | Call | Apply | Aggregate
 
 
 @dataclass(frozen=True)
@@ -99,6 +109,14 @@ class Parameter(Statement):
     name: str
     value: Expression
     bounds: Interval | None = None
+
+
+@dataclass(frozen=True)
+class Local(Statement):
+    """A name for an expression in earlier names. It is neither set by the user nor reported."""
+
+    name: str
+    value: Expression
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ class System:
         self._expander = Expander(self.program)
 
         unrolled = []
-        for statement in self._statements_in_force():
+        for statement in self.statements_in_force():
             with self._located(statement):
                 for indices in self._expander.repeat(statement.loops, {}):
                     self._declare(statement, indices)
@@ -78,7 +78,7 @@ class System:
     def reported(self) -> list[str]:
         return [*self.variables, *self.definitions]
 
-    def _statements_in_force(self) -> list[Statement]:
+    def statements_in_force(self) -> list[Statement]:
         """A parameter that an option sets takes the place of the one that is always there."""
         statements: list[Statement] = []
         defaults: dict[str, int] = {}
@@ -113,6 +113,8 @@ class System:
             value = expander.scalar(statement.value, indices)
             self._claim(statement.name, statement, indices)
             self.program.declare(statement.name, value, statement.bounds, statement.label, statement.where)
+        elif isinstance(statement, syntax.Local):
+            expander.bind(statement.name, statement.value)
         elif isinstance(statement, syntax.Variable | syntax.Shock | syntax.Definition):
             name = expander.name(statement.target, indices)
             self._claim(name, statement, indices)

@@ -1,0 +1,95 @@
+"""Assemble the model that one solve command sees."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from policylab.models import syntax
+from policylab.models.dynare.structure import Structure
+from policylab.models.dynare.values import Cell, Values
+from policylab.models.forms import CONSTANT
+from policylab.models.model import Model
+from policylab.models.scalars import Scalar
+from policylab.models.syntax import Expression, Reference, Source, Statement
+from policylab.models.system import RESERVED, System
+
+
+def cells_behind(statements: Sequence[Statement], values: Values) -> list[Cell]:
+    """List the cells that the statements need, or refuse the first that has no value."""
+    cells = values.needed(part for statement in statements for part in _expressions(statement))
+    for cell in cells:
+        if cell.fault:
+            raise cell.place.error(cell.fault)
+    return cells
+
+
+def assemble(
+    name: str,
+    structure: Structure,
+    values: Values,
+    statements: Sequence[Statement],
+    instruments: Sequence[str],
+) -> Source:
+    """Put the declarations before the statements. The cells that are in force become the parameters."""
+    used = set(cells_behind(statements, values))
+    helpers = {key: cell for key, cell in values.workspace.items() if cell in used and key.isidentifier()}
+    named = {
+        key: cell
+        for key, cell in {**values.settings, **helpers, **values.parameters}.items()
+        if not cell.fault and key not in RESERVED and structure.kind(key) in ("parameters", "")
+    }
+    variables = [
+        syntax.Variable(Reference(key), key in instruments, where=str(one.place), label=one.label)
+        for key, one in structure.declared.items()
+        if one.kind == "var"
+    ]
+    shocks = [statement for statement in statements if isinstance(statement, syntax.Shock)]
+    forecasts = [statement for statement in statements if isinstance(statement, syntax.Definition)]
+    others = [one for one in statements if not isinstance(one, syntax.Shock | syntax.Definition)]
+    bound: list[Statement] = []
+    for cell in sorted(
+        used.union(values.needed(one.reference for one in named.values())), key=lambda one: one.serial
+    ):
+        formula, where = cell.formula, str(cell.place)
+        if named.get(cell.name) is cell:
+            label = structure.declared[cell.name].label if cell.name in structure.declared else ""
+            bound.append(syntax.Parameter(cell.name, formula, where=where, label=label))
+            formula = Reference(cell.name)
+        bound.append(syntax.Local(cell.key, formula, where=where))
+    return Source(name, (*variables, *shocks, *forecasts, *bound, *others), from_dynare=True)
+
+
+def negated(source: Source) -> Source:
+    statements = [
+        replace(one, value=syntax.Sum((), (one.value,)))
+        if isinstance(one, syntax.Objective) and one.kind == "loss"
+        else one
+        for one in source.statements
+    ]
+    return replace(source, statements=tuple(statements))
+
+
+def system_of(model: Model) -> System:
+    return model._compile({}).system
+
+
+def curvature(system: System) -> tuple[list[tuple[str, int]], np.ndarray]:
+    """Return the dated variables in the loss, and its symmetric matrix of weights on them."""
+    numbers = system.program.run({})
+    squares = system.objectives["loss"]
+    terms = {term[:2] for one in squares for term in (*one.left, *one.right) if term.name != CONSTANT}
+    index = {term: position for position, term in enumerate(sorted(terms))}
+    sides = np.zeros((2, len(squares), len(index)))
+    for row, square in enumerate(squares):
+        for side, form in enumerate((square.left, square.right)):
+            for term, number in form.items():
+                if term.name != CONSTANT:
+                    sides[side, row, index[term[:2]]] += Scalar(number, term.slots).value(numbers)
+    with np.errstate(all="ignore"):
+        weights = sides[0].T * [square.weight.value(numbers) for square in squares] @ sides[1]
+        return list(index), (weights + weights.T) / 2
+
+
+def _expressions(statement: Statement) -> Iterator[Expression]:
+    return (part for part in vars(statement).values() if isinstance(part, Expression))

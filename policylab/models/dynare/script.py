@@ -1,0 +1,78 @@
+"""Read a .mod file as a script: each solve command becomes a step, with the values in force at that point."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+from policylab.models.dynare.interpreter import Interpreter
+from policylab.models.dynare.macro import expand
+from policylab.models.dynare.places import Place
+from policylab.models.dynare.planner import Step
+from policylab.models.dynare.scanner import Command, Matlab, Scanner
+from policylab.models.dynare.structure import Structure
+from policylab.models.model import finite_number
+from policylab.models.system import RESERVED
+from policylab.textfiles import read_text
+
+
+@dataclass(frozen=True)
+class Script:
+    """A .mod file's steps, in order, and what a reader of their numbers should know."""
+
+    steps: tuple[Step, ...]
+    notes: tuple[str, ...]
+
+
+def read_script(path: str | Path, overrides: Mapping[str, object] = {}) -> Script:
+    """Read a Dynare file. A name in `overrides` keeps that value throughout; later formulas follow it.
+
+    Names that the file never sets are left for the caller to check.
+    """
+    path = Path(path)
+    return parse_script(read_text(path), path, overrides)
+
+
+def parse_script(text: str, path: Path, overrides: Mapping[str, object] = {}) -> Script:
+    """Read `text` as if it were the file at `path`."""
+    lines = expand(text, path)
+    structure, scanner = Structure(), Scanner(lines)
+    commands: list[Command | Matlab] = []
+    for statement in scanner:
+        if isinstance(statement, Matlab) or not structure.read(statement):
+            commands.append(statement)
+        elif statement.keyword == "parameters":
+            scanner.parameters.update(token.text for token in statement.tokens.all if token.kind == "name")
+            scanner.parameters &= set(structure.names("parameters"))
+    end = next((line.place for line in reversed(lines) if line.text.strip()), Place(path.name, 1))
+    if not structure.equations:
+        raise end.error("the file has no model block with an equation in it.")
+    companion = path.with_name(f"{path.stem}_steadystate.m")
+    if os.path.isfile(companion):
+        raise structure.equations[0].place.error(
+            f"Dynare would run {companion.name}, which may set parameters. Move its formulas into a "
+            "steady_state_model block, or move the file away."
+        )
+    fixed = {
+        name: finite_number(name, value)
+        for name, value in overrides.items()
+        if name not in RESERVED and (structure.kind(name) == "parameters" or isinstance(value, int | float))
+    }
+    interpreter = Interpreter(path, structure, fixed)
+    steps = interpreter.run(commands, end)
+    return Script(steps, (*dict.fromkeys(interpreter.notes), *_skipped(interpreter.matlab.skipped)))
+
+
+def _skipped(places: Sequence[Place]) -> list[str]:
+    notes = []
+    for file, group in groupby(sorted(set(places)), key=lambda place: place.file):
+        runs: list[list[int]] = []
+        for _, line in group:
+            if runs and line - runs[-1][-1] <= 3:
+                runs[-1].append(line)
+            else:
+                runs.append([line])
+        listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+        notes.append(f"{file}, line{'s' * (not listed.isdigit())} {listed}: loose MATLAB is skipped.")
+    return notes

@@ -1,0 +1,148 @@
+"""What holds for a whole file, wherever it stands: declarations, equations and the steady state."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from policylab.errors import unknown_name
+from policylab.models.dynare.expressions import parse_expression, parse_rest
+from policylab.models.dynare.keywords import DECLARATIONS, KEYWORDS, SOLVES
+from policylab.models.dynare.places import Place
+from policylab.models.dynare.scanner import Command
+from policylab.models.dynare.tokens import Tokens
+from policylab.models.syntax import Expression, Number
+
+
+class Declared(NamedTuple):
+    kind: str  # "var", "varexo" or "parameters"
+    label: str
+    place: Place
+
+
+class Written(NamedTuple):
+    """An expression, and the name that it is given."""
+
+    name: str
+    value: Expression
+    place: Place
+
+
+class WrittenEquation(NamedTuple):
+    name: str
+    left: Expression
+    right: Expression
+    place: Place
+    only: str  # "static", "dynamic" or ""
+
+
+@dataclass
+class Structure:
+    declared: dict[str, Declared] = field(default_factory=dict)
+    predetermined: set[str] = field(default_factory=set)
+    equations: list[WrittenEquation] = field(default_factory=list)
+    locals: dict[str, Written] = field(default_factory=dict)
+    steady_state: list[Written] = field(default_factory=list)
+    size: int = 0  # in tokens
+
+    def kind(self, name: str) -> str:
+        return self.declared[name].kind if name in self.declared else ""
+
+    def names(self, kind: str) -> list[str]:
+        return [name for name, one in self.declared.items() if one.kind == kind]
+
+    def require(self, name: str, kind: str, place: Place) -> str:
+        if self.kind(name) != kind:
+            word = {"var": "variable", "varexo": "shock", "parameters": "parameter"}[kind]
+            raise place.error(unknown_name(word, name, self.names(kind)))
+        return name
+
+    def read(self, command: Command) -> bool:
+        """Take in the command if it is structural, and say whether it was."""
+        if command.keyword in DECLARATIONS:
+            self._declare(command)
+        elif command.keyword == "predetermined_variables":
+            self.predetermined |= {
+                self.require(name, "var", command.place) for name in command.tokens.names()
+            }
+        elif command.keyword in ("model", "model_options"):
+            # The options choose how Dynare computes, not what. Linearity is checked, not taken on trust.
+            command.tokens.options()
+            command.tokens.finish()
+            for statement in command.body:
+                self._read_equation(statement)
+        elif command.keyword == "steady_state_model":
+            command.tokens.finish()
+            for statement in command.body:
+                self.steady_state += read_assignment(statement)
+        else:
+            return False
+        self.size += len(command.tokens.all) + sum(len(statement.all) for statement in command.body)
+        return True
+
+    def _declare(self, command: Command) -> None:
+        tokens = command.tokens
+        if options := tokens.options():
+            raise command.place.error(f"{command.keyword}({next(iter(options))}) is not supported.")
+        while tokens:
+            if tokens.accept(","):
+                continue
+            place, name = tokens.peek().place, tokens.name()
+            if name in {*DECLARATIONS, *SOLVES, "model"} or (
+                name in KEYWORDS and not tokens and place != command.place
+            ):
+                raise place.error(f"a ';' is missing before {name!r}.")
+            if "." in name:
+                raise place.error(f"the name {name[:80]!r} has a full stop in it.")
+            if tokens.peek().kind == "tex":
+                tokens.take()
+            label = _text(tokens.options().get("long_name"))
+            if (
+                self.declared.setdefault(name, Declared(command.keyword, label, place)).kind
+                != command.keyword
+            ):
+                raise place.error(f"{name} is already declared with {self.kind(name)}.")
+
+    def _read_equation(self, tokens: Tokens) -> None:
+        tags: dict[str, Tokens] = {}
+        while tokens.peek().text == "[":
+            tags |= tokens.options("[", "]")
+        for tag in ("mcp", "bind", "relax"):
+            if tag in tags:
+                raise tokens.place.error(
+                    f"the tag {tag} is not supported: a bound makes the model nonlinear."
+                )
+        place = tokens.peek().place
+        if tokens.accept("#"):
+            name = tokens.name()
+            if name in self.declared or name in self.locals:
+                raise place.error(f"{name} is declared twice.")
+            tokens.expect("=")
+            self.locals[name] = Written(name, parse_rest(tokens), place)
+            return
+        left = parse_expression(tokens)
+        right = parse_expression(tokens) if tokens.accept("=") else Number(0.0)
+        tokens.finish()
+        name = re.sub(r"\W+", "_", _text(tags.get("name")))[:60].strip("_")
+        if re.fullmatch(r"eq\d+", name) or (name and any(name == other.name for other in self.equations)):
+            name = ""
+        only = next((tag for tag in ("static", "dynamic") if tag in tags), "")
+        self.equations.append(WrittenEquation(name, left, right, place, only))
+
+
+def read_assignment(tokens: Tokens) -> list[Written]:
+    """Read `name = expression`, or `[one, other] = expression`, whose values no function of ours gives."""
+    if not tokens.accept("["):
+        name = tokens.name()
+        tokens.expect("=")
+        return [Written(name, parse_rest(tokens), tokens.place)]
+    names = []
+    while not tokens.accept("]"):
+        names.append(tokens.name())
+        tokens.accept(",")
+    tokens.expect("=")
+    value = parse_rest(tokens)
+    return [Written(name, value, tokens.place) for name in names]
+
+
+def _text(tokens: Tokens | None) -> str:
+    return " ".join(tokens.peek().text.strip("'\"").split()) if tokens else ""
