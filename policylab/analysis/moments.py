@@ -110,7 +110,7 @@ class Moments:
 
     @property
     def _has_lasting_part(self) -> bool:
-        return self.solution.largest_root > 1 - UNIT_ROOT_TOLERANCE
+        return self.solution.largest_root > 1 - UNIT_ROOT_TOLERANCE or bool(self.start.any())
 
     @cached_property
     def _lasting(self) -> Array:

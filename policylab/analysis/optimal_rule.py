@@ -92,5 +92,5 @@ def _descend(loss: Callable[[Array], float], point: Array, low: Array, high: Arr
         if gain < 1e-9 * size:
             return point
     raise NoSolutionError(
-        f"The search for an optimal rule did not converge in {MAX_RESTARTS} restarts. Tighter bounds may help."
+        f"The search for an optimal rule did not converge in {MAX_RESTARTS} restarts. Try tighter bounds."
     )

@@ -9,7 +9,6 @@ from policylab.analysis.moments import Moments
 from policylab.analysis.settings import Case, require_count
 from policylab.arrays import Array
 from policylab.models.calibration import Matrices
-from policylab.models.forms import CONSTANT
 from policylab.models.model import lagged_states
 from policylab.solvers.solution import Solution
 from policylab.solvers.steady import best_steady_state
@@ -36,15 +35,12 @@ class Solved:
 
     @cached_property
     def moments(self) -> Moments:
-        layout = self.matrices.layout
+        layout, problem = self.matrices.layout, self.matrices.problem
         start = np.zeros(len(self.states))
-        if CONSTANT in layout.exogenous:
-            constant = layout.exogenous.index(CONSTANT)
-            start[constant] = 1.0
-            if layout.equations_have_constants:
-                start[: layout.sizes.states] = best_steady_state(
-                    self.matrices.problem, constant, layout.rule_rows
-                )
+        if layout.equations_have_constants:
+            start[: problem.sizes.states] = best_steady_state(problem, layout.rule_rows)
+        elif problem.constant is not None:
+            start[problem.constant] = 1.0
         return Moments(self.solution, start)
 
     @property

@@ -88,6 +88,7 @@ class Calibration:
             given=arrays["given"],
             outputs=arrays["outputs"],
             exogenous_names=layout.exogenous,
+            constant=layout.exogenous.index(CONSTANT) if CONSTANT in layout.exogenous else None,
         )
         return Matrices(problem, layout, weights)
 

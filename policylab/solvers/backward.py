@@ -9,9 +9,11 @@ import numpy as np
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.bellman import Bellman
+from policylab.solvers.iteration import Limit, iterate
 from policylab.solvers.linalg import signature
 from policylab.solvers.problem import Problem
 
+MAX_ROUNDS = 300
 NOT_UNIQUE = (
     "The optimal policy is not unique: the loss and the equations leave some variable free. "
     "A weight may be zero, or an equation may repeat another."
@@ -37,6 +39,34 @@ def sweep(stages: Sequence[Bellman], guess: Array) -> list[Array]:
     return guesses[::-1]
 
 
+def backward_limit(stages: Sequence[Bellman], start: Array, accelerate: bool) -> Limit:
+    """Iterate to the first period's V, Phi and F.
+
+    Given expectations are updated at every step, which is quickest. Where that fails, they are updated as
+    in the paper: solve with them fixed, move them half way to the solution's own, and repeat.
+    """
+    first = stages[0]
+    try:
+        step = first.step if len(stages) == 1 else lambda guess: sweep(stages, guess)[0]
+        return iterate(step, start, accelerate=accelerate)
+    except NoSolutionError:
+        if not first.sizes.given:
+            raise
+    given = slice(first.sizes.endogenous, first.known)
+
+    def one_round(guess: Array) -> Array:
+        def with_expectations_fixed(tomorrow: Array) -> Array:
+            today = first.step(tomorrow)
+            today[given] = guess[given]
+            return today
+
+        solved = first.step(iterate(with_expectations_fixed, guess, limit=MAX_ROUNDS).value)
+        solved[given] = (solved[given] + guess[given]) / 2
+        return solved
+
+    return iterate(one_round, start, accelerate=accelerate, limit=MAX_ROUNDS)
+
+
 def optimality_residual(
     stages: Sequence[Bellman], limit: Array, guesses: Sequence[Array], minimised: int
 ) -> float:
@@ -44,7 +74,11 @@ def optimality_residual(
     for period, stage in enumerate(stages):
         conditions = stage.conditions_given(guesses[(period + 1) % len(stages)])
         require_optimum(conditions[stage.known :, stage.known :], minimised)
-    return float((np.abs(guesses[0] - limit) / (1 + np.abs(limit))).max(initial=0.0))
+    return distance(guesses[0], limit)
+
+
+def distance(one: Array, other: Array) -> float:
+    return float((np.abs(one - other) / (1 + np.abs(other))).max(initial=0.0))
 
 
 def require_optimum(hessian: Array, minimised: int) -> None:

@@ -3,15 +3,20 @@
 import numpy as np
 
 from policylab.errors import NoSolutionError
-from policylab.solvers.backward import naming_singularities, optimality_residual, sweep
+from policylab.solvers.backward import (
+    backward_limit,
+    distance,
+    naming_singularities,
+    optimality_residual,
+    sweep,
+)
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.dual import Dual
-from policylab.solvers.iteration import iterate
 from policylab.solvers.loadings import complete_rules
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.qz import saddle_path
 from policylab.solvers.riccati import solve_riccati
-from policylab.solvers.solution import Solution
+from policylab.solvers.solution import RESIDUAL_TOLERANCE, Solution
 
 
 def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
@@ -27,14 +32,17 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
     with naming_singularities():
         if problem.sizes.given:
             start[:states] = terminal
-            limit, iterations = iterate(stages[0].step, start, accelerate=accelerate)
+            limit, iterations = backward_limit(stages, start, accelerate)
         else:
             start[:states], iterations = solve_riccati(stages, problem.discount, terminal)
             limit = sweep(stages, start)[0]
         guesses = sweep(stages, limit)
-        if not np.abs(limit).max(initial=0.0) < 1e30:
+        if not distance(guesses[0], limit) < RESIDUAL_TOLERANCE:
+            if len(stages) == 1 and not problem.sizes.given:
+                solve_commitment_by_qz(problem)  # its count of roots usually names the cause
             raise NoSolutionError(
-                "There is no stable solution: part of the economy explodes whatever the policy does."
+                "There is no stable solution: the Riccati equation has no limit. Part of the economy may "
+                "explode whatever the policy does, or the loss may have no minimum."
             )
         residual = optimality_residual(stages, limit, guesses, problem.sizes.decisions)
         rules = complete_rules(dual.problem, stages, guesses, as_limit=False)

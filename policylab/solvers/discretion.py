@@ -4,9 +4,14 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
-from policylab.solvers.backward import naming_singularities, optimality_residual, sweep, with_unit_loss
+from policylab.solvers.backward import (
+    backward_limit,
+    naming_singularities,
+    optimality_residual,
+    sweep,
+    with_unit_loss,
+)
 from policylab.solvers.bellman import Bellman
-from policylab.solvers.iteration import iterate
 from policylab.solvers.loadings import complete_rules
 from policylab.solvers.problem import Problem
 from policylab.solvers.solution import Solution, checked_solution
@@ -43,9 +48,8 @@ def discretionary_equilibria(problem: Problem, *, starts: int, seed: int) -> lis
 def _solve_from(problem: Problem, start: Array | None, accelerate: bool) -> Solution:
     scaled, _ = with_unit_loss(problem)
     stages = [Bellman(scaled, stage) for stage in scaled.stages]
-    step = stages[0].step if len(stages) == 1 else lambda guess: sweep(stages, guess)[0]
     with naming_singularities():
-        limit = iterate(step, stages[0].zero_guess() if start is None else start, accelerate=accelerate)
+        limit = backward_limit(stages, stages[0].zero_guess() if start is None else start, accelerate)
         guesses = sweep(stages, limit.value)
         residual = optimality_residual(stages, limit.value, guesses, problem.sizes.decisions)
         rules = complete_rules(scaled, stages, guesses, as_limit=True)

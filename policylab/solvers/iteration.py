@@ -12,6 +12,7 @@ from policylab.solvers.linalg import solve
 TOLERANCE = 1e-12
 ROUNDING_FLOOR = 1e-9
 MAX_ITERATIONS = 6000
+UNBOUNDED = 1e12  # losses are scaled to order one
 BATCH = 6
 # Extrapolation may only shorten the last stretch, so that it ends where plain iteration would.
 NEAR_LIMIT = 1e-2
@@ -23,21 +24,23 @@ class Limit(NamedTuple):
     iterations: int
 
 
-def iterate(step: Callable[[Array], Array], start: Array, *, accelerate: bool = True) -> Limit:
+def iterate(
+    step: Callable[[Array], Array], start: Array, *, accelerate: bool = True, limit: int = MAX_ITERATIONS
+) -> Limit:
     """Return the limit of start, step(start), ...; an iteration that swings is retried with damping."""
     if not start.size:
         return Limit(start, 0)
     try:
-        return _iterate(step, start, accelerate)
+        return _iterate(step, start, accelerate, limit)
     except NoSolutionError:
-        return _iterate(lambda value: 0.5 * (value + step(value)), start, accelerate)
+        return _iterate(lambda value: 0.5 * (value + step(value)), start, accelerate, limit)
 
 
-def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool) -> Limit:
+def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool, limit: int) -> Limit:
     history = np.empty((BATCH + 1, *value.shape))
     flat = history.reshape(BATCH + 1, -1)
     change = last_change = np.inf
-    for done in range(BATCH, MAX_ITERATIONS + 1, BATCH):
+    for done in range(BATCH, limit + 1, BATCH):
         history[0] = value
         for index in range(1, BATCH + 1):
             history[index] = value = step(value)
@@ -45,8 +48,11 @@ def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool) -> 
         changes = (flat[1:] - flat[:-1]) / scale
         sizes = np.abs(changes).max(axis=1)
         change = sizes[-1]
-        if not scale.max() < 1e30:
-            raise NoSolutionError(f"The iteration diverges: its values overflow after {done} rounds.")
+        if not scale.max() < UNBOUNDED:
+            raise NoSolutionError(
+                f"The iteration diverges after {done} rounds. Part of the economy may explode under any policy "
+                "of this kind."
+            )
         if change < TOLERANCE or last_change <= change < ROUNDING_FLOOR:
             return Limit(value, done)
         if accelerate and change < min(NEAR_LIMIT, sizes[0], last_change):
@@ -55,7 +61,7 @@ def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool) -> 
                 value = value + (jump * scale).reshape(value.shape)
         last_change = change
     raise NoSolutionError(
-        f"The iteration did not converge: after {MAX_ITERATIONS} rounds it still moves by {change:.1e}."
+        f"The iteration did not converge: after {limit} rounds it still moves by {change:.1e}."
     )
 
 

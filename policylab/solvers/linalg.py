@@ -20,12 +20,11 @@ def solve(matrix: Array, right: Array) -> Array:
 
 
 def solve_or_smallest(matrix: Array, right: Array) -> Array:
-    """Solve a square system, taking the smallest solution where there are many."""
+    """Solve a square system with entries of order one, taking the smallest solution where there are many."""
     if not right.size:
         return np.zeros(right.shape)
     factors, _, result, info = lapack.dgesv(matrix, right)
-    pivots = np.abs(factors.diagonal()).tolist()
-    if (info or min(pivots) < SINGULAR * max(pivots)) and np.isfinite(matrix).all():
+    if (info or min(map(abs, factors.diagonal().tolist())) < SINGULAR) and np.isfinite(matrix).all():
         return np.linalg.lstsq(matrix, right, rcond=SINGULAR)[0].astype(float)
     return result
 

@@ -31,18 +31,28 @@ def complete_rules(
         feedback, constant = steps[-1]
         for slope, intercept in reversed(steps[:-1]):
             feedback, constant = slope @ feedback, intercept + slope @ constant
-        if as_limit and persistence and eigenvalues(feedback).real.max(initial=0.0) >= 1 - 1e-12:
+        if as_limit and persistence and eigenvalues(feedback).real.max(initial=0.0) >= 1 - 1e-9:
             names = ", ".join(problem.exogenous_names[column] for column in columns[:3])
-            raise NoSolutionError(
-                f"The iteration diverges: the response to {names} (persistence {persistence:g}) grows "
-                "without bound as the horizon lengthens."
-            )
-        loading = solve(np.eye(len(feedback)) - feedback, constant)
+            loading = _limit_from_zero(feedback, constant, f"{names} (persistence {persistence:g})")
+        else:
+            loading = solve(np.eye(len(feedback)) - feedback, constant)
         for period in range(cycle, 0, -1):
             if period < cycle:
                 loading = steps[period][1] + steps[period][0] @ loading
             rules[period % cycle][sizes.states :, columns] = loading[sizes.endogenous :]
     return rules
+
+
+def _limit_from_zero(feedback: Array, total: Array, shocks: str) -> Array:
+    """An unstable direction does no harm if nothing pushes along it, as with a price level."""
+    for _ in range(14):
+        added = feedback @ total
+        total, feedback = total + added, feedback @ feedback
+        if np.abs(added).max() < 1e-11:
+            return total
+    raise NoSolutionError(
+        f"The iteration diverges: the response to {shocks} grows without bound as the horizon lengthens."
+    )
 
 
 def by_persistence(persistence: Array) -> dict[float, list[int]]:

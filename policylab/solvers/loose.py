@@ -3,7 +3,7 @@
 import numpy as np
 
 from policylab.arrays import Array
-from policylab.solvers.backward import naming_singularities, require_optimum
+from policylab.solvers.backward import distance, naming_singularities, require_optimum
 from policylab.solvers.dual import Dual
 from policylab.solvers.iteration import iterate
 from policylab.solvers.linalg import solve_or_smallest
@@ -51,6 +51,6 @@ def solve_loose_commitment(problem: Problem, redraw_probability: float) -> Solut
         limit = iterate(step, start)
         rule = step(limit.value)
         require_optimum(conditions_given(rule)[states:, states:], problem.sizes.decisions)
-        residual = float((np.abs(rule - limit.value) / (1 + np.abs(rule))).max())
+        residual = distance(rule, limit.value)
         rule[:states] = np.eye(states)
         return dual.solution([rule], limit.iterations, residual, redraw_probability)

@@ -57,3 +57,4 @@ class Problem:
     given: Array  # g = sum over k of given[k] @ E u(+k+1)
     outputs: Array  # what is reported = sum over k of outputs[k] @ E z(+k)
     exogenous_names: tuple[str, ...]
+    constant: int | None = None  # the exogenous state that is always one

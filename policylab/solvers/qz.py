@@ -42,6 +42,8 @@ def saddle_path(stage: Stage, persistence: Array, threshold: float) -> Array:
 
 def _stable_feedback(stage: Stage, expected: Array, first: int, threshold: float) -> Array:
     states = len(stage.transition)
+    if not states + len(expected):
+        return np.zeros((0, 0))
     tomorrow = np.eye(states + len(expected))
     tomorrow[states:, states:] = expected
     today = np.vstack([stage.transition[:, first:], -stage.current[:, first:]])

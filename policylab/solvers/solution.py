@@ -32,7 +32,7 @@ class Solution:
     residual: float  # largest relative error in the conditions that define the solution
     equation_gap: float  # largest relative error in the constraints alone
     iterations: int
-    largest_root: float  # in modulus, per period
+    largest_root: float  # in modulus, per period; a constant does not count
 
     @property
     def cycle(self) -> int:
@@ -115,7 +115,10 @@ def _largest_root(problem: Problem, transitions: Array) -> float:
     first = problem.sizes.exogenous
     roots = eigenvalues(over_cycle(transitions[:, first:, first:]))
     endogenous = np.abs(roots).max(initial=0.0) ** (1 / len(transitions))
-    return float(np.abs(problem.persistence).max(initial=endogenous))
+    exogenous = [
+        abs(root) for index, root in enumerate(problem.persistence.tolist()) if index != problem.constant
+    ]
+    return float(max([endogenous, *exogenous]))
 
 
 def _outputs(problem: Problem, rules: Sequence[Array], transitions: Array) -> Array:

@@ -8,10 +8,10 @@ from policylab.arrays import Array
 from policylab.solvers.problem import Problem
 
 
-def best_steady_state(problem: Problem, constant: int, ignored_rows: Sequence[int]) -> Array:
+def best_steady_state(problem: Problem, ignored_rows: Sequence[int]) -> Array:
     """Return the state X at the steady state with the lowest period loss.
 
-    The exogenous state `constant` is one and the others are zero. `ignored_rows` are those of a simple rule.
+    Exogenous states other than the constant are zero. `ignored_rows` are those of a simple rule.
     """
     sizes, stage = problem.sizes, problem.stages[0]
     identity = np.eye(sizes.total)
@@ -28,7 +28,8 @@ def best_steady_state(problem: Problem, constant: int, ignored_rows: Sequence[in
     )
     conditions = np.block([[stage.loss, constraints.T], [constraints, np.zeros((len(constraints),) * 2)]])
     levels = np.zeros(len(conditions))
-    levels[sizes.total + constant] = 1.0
+    if problem.constant is not None:
+        levels[sizes.total + problem.constant] = 1.0
     state = np.linalg.lstsq(conditions, levels, rcond=None)[0][: sizes.states]
     state[: sizes.exogenous] = levels[sizes.total : sizes.total + sizes.exogenous]
     return state
