@@ -1,0 +1,1 @@
+"""Data into a pricer's parameters. `policylab.fit` is the way in."""

@@ -1,0 +1,136 @@
+"""The search that all estimators share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from policylab.arrays import Array
+from policylab.curves.checks import whole_number
+from policylab.errors import NoSolutionError
+from policylab.estimation.estimate import Convergence, Progress, silent
+from policylab.estimation.objective import Objective, Terms, whitening
+from policylab.estimation.parameters import Parameter, Space, Values
+
+_ROUND = 25  # iterations between two rescalings
+_NO_LIKELIHOOD = 1e10
+_SLACK = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """Where a search ended. `values` has every parameter, free or fixed."""
+
+    values: Values
+    log_likelihood: float
+    convergence: Convergence
+    space: Space
+
+
+def maximise(
+    terms: Terms,
+    parameters: Sequence[Parameter],
+    *,
+    fixed: Mapping[str, float] | None = None,
+    start: Mapping[str, float] | None = None,
+    constraints: Callable[[Values], Array] | None = None,
+    max_iterations: int = 300,
+    tolerance: float = 0.01,
+    step: float = 1e-6,
+    progress: Progress = silent,
+    stage: str = "Maximising the likelihood",
+) -> Optimum:
+    """Maximise the sum of `terms(values)`, one term a date, keeping `constraints(values)` non-negative.
+
+    The search runs SLSQP in rounds, each in coordinates in which the scores are uncorrelated and of unit
+    size. It has converged when a fresh round ends by itself and gains less than `tolerance`. `step` is
+    that of the numerical derivatives, in units of each parameter's scale. `terms` may raise the lab's errors
+    at values that have no likelihood; at the start they reach the user.
+    """
+    space = Space(parameters, fixed)
+    objective, point = Objective(terms, space, step), space.point(start)
+    if objective.terms(point) is None:
+        terms(space.values(point))
+        raise NoSolutionError(
+            "The likelihood is not finite at the start. Check the fixed parameters and the data's units."
+        )
+    search = _Search(objective, constraints, tolerance, lambda done: progress(stage, done, max_iterations))
+    converged, message = not space.free, "Every parameter is fixed, so there was nothing to search for."
+    while not converged:
+        if search.iterations >= max_iterations:
+            message = f"The search was still climbing at its limit of {max_iterations} iterations."
+            break
+        before, was_allowed = objective.total(point), search.allows(point)
+        point, ended = search.round(point, min(_ROUND, max_iterations - search.iterations))
+        if not search.allows(point) and (ended or search.iterations >= max_iterations):
+            message = "The search found no values that meet the constraints."
+            break
+        converged = ended and was_allowed and objective.total(point) - before < tolerance
+        message = f"Converged after {search.iterations} iterations."
+    status = Convergence(converged, message, search.iterations, objective.evaluations)
+    return Optimum(space.values(point), objective.total(point), status, space)
+
+
+def iteration_limit(settings: Mapping[str, Any], default: int) -> int:
+    return whole_number("max_iterations", settings.get("max_iterations", default), 1, 100_000)
+
+
+@dataclass
+class _Search:
+    objective: Objective
+    constraints: Callable[[Values], Array] | None
+    tolerance: float
+    report: Callable[[int], None]
+    iterations: int = 0
+
+    def allows(self, point: Array) -> bool:
+        return self.constraints is None or bool(self._margins(point).min(initial=0) >= -_SLACK)
+
+    def round(self, origin: Array, iterations: int) -> tuple[Array, bool]:
+        """Return the best point found, and whether the round ended before its limit."""
+        from scipy.optimize import minimize
+
+        objective, space = self.objective, self.objective.space
+        base, scores = objective.total(origin), objective.scores(origin)
+        axes = whitening(scores.T @ scores, floor=1.0)
+        best, first = origin, self.iterations
+        highest = base if self.allows(origin) else -np.inf
+
+        def place(move: Array) -> Array:
+            return np.clip(origin + axes @ move, space.low, space.high)
+
+        def loss(move: Array) -> float:
+            nonlocal best, highest
+            total = objective.total(point := place(move))
+            if total > highest and self.allows(point):
+                best, highest = point, total
+            return min(base - total, _NO_LIKELIHOOD)
+
+        def slope(move: Array) -> Array:
+            self.iterations += 1
+            self.report(min(self.iterations, first + iterations))
+            if objective.terms(place(move)) is None:
+                return np.zeros(len(move))
+            return -(objective.scores(place(move)) if move.any() else scores).sum(axis=0) @ axes
+
+        room = np.concatenate([origin - space.low, space.high - origin])
+        rows, room = np.vstack([axes, -axes])[np.isfinite(room)], room[np.isfinite(room)]
+        limits = [{"type": "ineq", "fun": lambda move: room + rows @ move, "jac": lambda move: rows}]
+        if self.constraints:
+            limits.append({"type": "ineq", "fun": lambda move: self._margins(place(move))})
+        found = minimize(
+            loss,
+            np.zeros(len(origin)),
+            jac=slope,
+            method="SLSQP",
+            constraints=limits if len(room) else limits[1:],
+            options={"maxiter": iterations, "ftol": self.tolerance / 100, "eps": 1e-4},
+        )
+        self.iterations = min(max(self.iterations, first + 1), first + iterations)
+        usable = np.isfinite(highest) or objective.terms(place(found.x)) is None
+        return best if usable else place(found.x), found.status != 9
+
+    def _margins(self, point: Array) -> Array:
+        assert self.constraints is not None
+        return np.asarray(self.constraints(self.objective.space.values(point)), dtype=float).ravel()

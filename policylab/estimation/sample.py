@@ -1,0 +1,74 @@
+"""What an estimator is given: yields on its dates, the policy rate, and the meetings."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from policylab.arrays import Array
+from policylab.curves import Calendar, Schedule
+from policylab.errors import choose
+
+FREQUENCIES = ("daily", "weekly", "monthly")
+_WEDNESDAY_FIRST = np.array([3, 1, 0, 2, 4, 5, 6])  # each weekday's rank, from Monday
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FitSample:
+    """Every rate is in percent a year, and everything is indexed by ascending dates.
+
+    `yields` are continuously compounded zero yields, with a column for each maturity in years and NaN for a
+    gap. `daily_rate` is the policy rate on every calendar day from the first date to the last. `overnight`
+    and `macro` (a column per series, as read) keep their own dates, which may reach beyond the sample's.
+    """
+
+    yields: pd.DataFrame
+    daily_rate: pd.Series
+    schedule: Schedule
+    frequency: str
+    overnight: pd.Series | None = None
+    macro: pd.DataFrame | None = None
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return self.yields.index
+
+    @property
+    def maturities(self) -> Array:
+        return self.yields.columns.to_numpy(dtype=float)
+
+    @cached_property
+    def policy_rate(self) -> Array:
+        """The policy rate on each date."""
+        return self.daily_rate.reindex(self.dates).to_numpy(dtype=float)
+
+    @cached_property
+    def steps(self) -> Array:
+        """The years from each date to the next."""
+        return np.diff(self.dates.to_numpy()) / np.timedelta64(365, "D")
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """The meetings seen from each date. Yields are closing prices, so a meeting that day is past."""
+        return self.schedule.on(self.dates, meeting_day="decided")
+
+    def between(self, start: pd.Timestamp | None, end: pd.Timestamp | None) -> "FitSample":
+        """The dates from `start` to `end`, both included."""
+        yields = self.yields.loc[start:end]
+        rate = self.daily_rate.loc[yields.index[0] : yields.index[-1]] if len(yields) else self.daily_rate[:0]
+        return replace(self, yields=yields, daily_rate=rate)
+
+
+def thinned(yields: pd.DataFrame, frequency: str) -> pd.DataFrame:
+    """Keep one date a week, the nearest to Wednesday, or the last of each month. Fuller dates come first."""
+    frequency = choose("frequency", frequency, FREQUENCIES)
+    if frequency == "daily":
+        return yields
+    dates, weekly = yields.index, frequency == "weekly"
+    periods = dates.to_period("W" if weekly else "M").asi8
+    rank = _WEDNESDAY_FIRST[dates.weekday] if weekly else -dates.day.to_numpy()
+    order = np.lexsort((rank, yields.isna().sum(axis=1).to_numpy(), periods))
+    return yields.iloc[order[np.unique(periods[order], return_index=True)[1]]]
