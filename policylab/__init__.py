@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from policylab.experiments.results import Results
     from policylab.experiments.storage import load_results
     from policylab.models import Model, load_model, parse_model
+    from policylab.replication import replicate
     from policylab.report import figures
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "load_model",
     "load_results",
     "parse_model",
+    "replicate",
     "run",
     "save",
     "solve",
@@ -39,6 +41,7 @@ _HOMES = {
     "experiments.results": ("Results",),
     "experiments.storage": ("load_results",),
     "models": ("Model", "load_model", "parse_model"),
+    "replication": ("replicate",),
     "report": ("figures",),
 }
 

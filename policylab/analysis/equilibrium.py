@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.analysis import paths
+from policylab.analysis.export import as_dynare_file
 from policylab.analysis.paths import MAX_DRAWS, MIN_DRAWS
 from policylab.analysis.settings import require_count
 from policylab.analysis.solved import Solved
@@ -116,6 +117,10 @@ class Equilibrium:
         estimates = np.column_stack(paths.simulated_volatility(self._solved.moments, draws, seed))
         columns = ["simulated_std", "simulated_std_error"]
         return _frame(estimates[: len(self.variables)], self.variables, "variable", columns)
+
+    def to_dynare(self) -> str:
+        """The text of a .mod file that Dynare runs to the same numbers. Needs the exact method."""
+        return as_dynare_file(self._solved.case)
 
 
 def _frame(values: Array, index: Sequence[object], name: str, columns: Sequence[str]) -> pd.DataFrame:

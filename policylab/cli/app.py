@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from policylab.cli import data, run, scenarios
+from policylab.cli import data, replicate, run, scenarios, to_dynare
 from policylab.errors import InputError, PolicyLabError
 from policylab.version import __version__
 
@@ -17,6 +17,8 @@ app = typer.Typer(
 app.command("run")(run.run)
 app.command("list")(scenarios.list_scenarios)
 app.command("new")(scenarios.new)
+app.command("replicate")(replicate.replicate)
+app.command("to-dynare")(to_dynare.to_dynare)
 app.command("data")(data.data)
 
 

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from policylab.cli.shared import write_new_files
 from policylab.errors import InputError, choose
 
 
@@ -58,15 +59,7 @@ def new(
             shipped_scenarios()[source].read_text(encoding="utf-8") if source else _template("scenario.toml")
         )
     texts[Path(f"{stem}.toml")] = scenario
-    try:
-        for path in texts:
-            if path.exists():
-                raise InputError(f"{path} exists already. Choose another name.")
-        for path, text in texts.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    write_new_files(texts)
     typer.echo(f"Wrote {' and '.join(map(str, texts))}. Edit, then: policylab run {stem}.toml")
 
 

@@ -1,4 +1,4 @@
-"""What several commands share: `--set`, the progress bar, and the closing summary."""
+"""What several commands share: `--set`, new files, the progress bar, and the closing summary."""
 
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
@@ -44,6 +44,19 @@ def _value(text: str) -> Any:
         return float(text)  # TOML refuses .5 and 5.
     except ValueError:
         return text
+
+
+def write_new_files(texts: dict[Path, str]) -> None:
+    """Write all the files, or none if one of them exists."""
+    try:
+        for path in texts:
+            if path.exists():
+                raise InputError(f"{path} exists already, and the lab will not overwrite it.")
+        for path, text in texts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 @contextmanager

@@ -16,6 +16,10 @@ MAX_RECORD_BYTES = 2_000_000_000
 # A spreadsheet would run a cell that starts with one of these. A leading apostrophe keeps it text, and so
 # text that starts with an apostrophe gets one too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+# From pandas 3.1 floats are read back exactly without asking, and asking is deprecated.
+_EXACT_FLOATS = (
+    {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
+)
 
 
 def load_results(folder: str | Path) -> Results:
@@ -63,7 +67,7 @@ class StoredTables(Mapping[str, pd.DataFrame]):
                     dtype=dict.fromkeys(text, str),
                     keep_default_na=False,
                     na_values=[""],
-                    float_precision="round_trip",
+                    **_EXACT_FLOATS,
                 )
                 self._loaded[name] = table.assign(**{one: table[one].str.removeprefix("'") for one in text})
             except (OSError, ValueError, KeyError) as error:

@@ -38,11 +38,9 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
             limit = sweep(stages, start)[0]
         guesses = sweep(stages, limit)
         if not distance(guesses[0], limit) < RESIDUAL_TOLERANCE:
-            if len(stages) == 1 and not problem.sizes.given:
-                solve_commitment_by_qz(problem)  # its count of roots usually names the cause
             raise NoSolutionError(
                 "There is no stable solution: the Riccati equation has no limit. Part of the economy may "
-                "explode whatever the policy does, or the loss may have no minimum."
+                "explode whatever the policy does, or zero weights may leave the optimal policy not unique."
             )
         residual = optimality_residual(stages, limit, guesses, problem.sizes.decisions)
         rules = complete_rules(dual.problem, stages, guesses, as_limit=False)

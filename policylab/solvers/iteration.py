@@ -50,19 +50,27 @@ def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool, lim
         change = sizes[-1]
         if not scale.max() < UNBOUNDED:
             raise NoSolutionError(
-                f"The iteration diverges after {done} rounds. Part of the economy may explode under any policy "
-                "of this kind."
+                f"The iteration diverges after {done} rounds. Part of the economy may explode under any "
+                "policy of this kind."
             )
         if change < TOLERANCE or last_change <= change < ROUNDING_FLOOR:
             return Limit(value, done)
         if accelerate and change < min(NEAR_LIMIT, sizes[0], last_change):
             jump = _jump_to_limit(changes)
-            if np.abs(jump).max() < LONGEST_JUMP:
+            if _is_safe(jump, changes, flat[-1] / scale):
                 value = value + (jump * scale).reshape(value.shape)
         last_change = change
     raise NoSolutionError(
         f"The iteration did not converge: after {limit} rounds it still moves by {change:.1e}."
     )
+
+
+def _is_safe(jump: Array, changes: Array, value: Array) -> bool:
+    """Extrapolation also finds fixed points that the iteration is leaving; those lie behind it or far off."""
+    if jump.dot(changes[-1]) < 0 and jump.dot(jump) > 4 * changes[-1].dot(changes[-1]):
+        return False
+    allowed = LONGEST_JUMP * np.abs(value) + np.abs(changes).sum(axis=0) + TOLERANCE
+    return bool((np.abs(jump) <= allowed).all())
 
 
 def _jump_to_limit(changes: Array) -> Array:

@@ -1,0 +1,18 @@
+"""A case as a Dynare file."""
+
+from policylab.analysis.policies import solve_case
+from policylab.analysis.settings import Case
+from policylab.errors import InputError
+
+
+def as_dynare_file(case: Case, title: str = "") -> str:
+    """An optimal rule is written as a plain rule with the coefficients that were found."""
+    from policylab.models.dynare import to_mod
+
+    if case.method != "exact":
+        raise InputError("Dynare has no fixed-point method. Export with method=exact.")
+    if case.policy == "loose-commitment" or not all(case.meets):
+        raise InputError("Dynare has no command for loose commitment or for meetings_per_year.")
+    if case.policy == "optimal-rule":
+        case = solve_case(case).case
+    return to_mod(case.calibration, "rule" if case.follows_rule else case.policy, title)

@@ -1,0 +1,21 @@
+"""`policylab replicate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def replicate(
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write the tables to this folder.")
+    ] = None,
+) -> None:
+    """Set the papers' printed numbers and conclusions beside the lab's."""
+    from policylab import api, replication
+    from policylab.replication.text import as_text
+
+    results = replication.replicate()
+    typer.echo(as_text(results).strip())
+    if out:
+        api.save(results, out, report=False)

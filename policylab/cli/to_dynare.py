@@ -1,0 +1,21 @@
+"""`policylab to-dynare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from policylab.cli.shared import Assignments, parse_assignments, write_new_files
+
+
+def to_dynare(
+    scenario: Annotated[str, typer.Argument(help="A scenario, as for `policylab run`.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")] = Path("dynare"),
+    assignments: Assignments = None,
+) -> None:
+    """Write each exact-method case of a scenario as a Dynare .mod file."""
+    from policylab.experiments.dynare_files import dynare_files
+
+    texts = dynare_files(scenario, parse_assignments(assignments))
+    write_new_files({out / name: text for name, text in texts.items()})
+    typer.echo("\n".join(f"Wrote {out / name}" for name in texts))
