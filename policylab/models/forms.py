@@ -49,7 +49,7 @@ class Expander:
         self.where = ""
         self._expanded: dict[str, Linear | None] = {}
         self._locals: dict[str, Form] = {}
-        self._work = 0
+        self.work = 0
 
     def bind(self, name: str, expression: Expression) -> None:
         self._locals[name] = self._form(expression, {})
@@ -241,6 +241,6 @@ class Expander:
                 del total[key]
 
     def _spend(self, amount: int) -> None:
-        self._work += amount
-        if self._work > MAX_WORK:
+        self.work += amount
+        if self.work > MAX_WORK:
             raise InputError(f"the model is too large: it expands beyond the limit of {MAX_WORK:,} terms.")

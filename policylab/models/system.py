@@ -75,6 +75,11 @@ class System:
         self._check_completeness()
 
     @property
+    def work(self) -> int:
+        """How many terms it took to expand the model."""
+        return self._expander.work
+
+    @property
     def reported(self) -> list[str]:
         return [*self.variables, *self.definitions]
 

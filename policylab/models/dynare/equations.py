@@ -10,7 +10,7 @@ from policylab.models.dynare.places import LocatedError, Place
 from policylab.models.dynare.steady import Level, StaticModel, undefined
 from policylab.models.dynare.structure import Structure, Written
 from policylab.models.dynare.values import Cell, Values
-from policylab.models.forms import MAX_SHIFT, MAX_WORK
+from policylab.models.forms import MAX_SHIFT
 from policylab.models.syntax import Apply, Call, Expression, Number, Reference, Sum
 
 
@@ -32,7 +32,7 @@ class Translation:
         self._locals: dict[tuple[str, Date], Cell | None] = {}
         self._steady: dict[str, Cell] = {}
         self._static: StaticModel | None = None
-        self._work = 0
+        self._room = 10_000 + 5 * structure.size
 
     def equations(self) -> list[syntax.Statement]:
         return [
@@ -54,9 +54,10 @@ class Translation:
             raise place.error("the expression is nested too deeply, through its local variables.") from None
 
     def _dated(self, written: Expression, date: Date, place: Place) -> Expression:
-        self._work += 1
-        if self._work > MAX_WORK:
-            raise InputError(f"the model is too large: it expands beyond the limit of {MAX_WORK:,} terms.")
+        self._values.spend(2)
+        self._room -= 1
+        if self._room < 0:
+            raise InputError("the model is too large once diff() and its local variables are written out.")
         if isinstance(written, Reference):
             return self._name(written.name, date, place)
         if isinstance(written, Call):
@@ -152,6 +153,7 @@ class Translation:
         )
         used = {key for formula in [*formulas, *dict(local).values()] for key in names_in(formula)}
         variables = tuple(self._structure.names("var"))
+        self._values.spend(len(variables) ** 2)
         return StaticModel(
             variables, tuple(sorted(used - {*variables, *dict(local)})), local, residuals, loss
         )

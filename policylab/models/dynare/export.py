@@ -2,56 +2,37 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
-import numpy as np
-from scipy.linalg import qr
-
-from policylab.errors import InputError, NoSolutionError, choose
+from policylab.errors import InputError, choose
 from policylab.models.calibration import Calibration
-from policylab.models.dynare.arithmetic import evaluate
+from policylab.models.dynare.commands import solve_commands
 from policylab.models.dynare.flat import FlatEquation, FlatModel
-from policylab.models.dynare.objective import Restatement
-from policylab.models.dynare.spelling import number, plain, written
-from policylab.models.forms import CONSTANT
-from policylab.models.scalars import Scalar
+from policylab.models.dynare.preview import SOLVERS, Preview
+from policylab.models.dynare.spelling import plain, written
 from policylab.models.syntax import Number, Product, Reference, Sum
-from policylab.solvers.commitment import solve_commitment
-from policylab.solvers.discretion import solve_discretion
-from policylab.solvers.qz import solve_rule
 
 WIDTH = 110
-OUTPUT_OPTIONS = "order=1, irf=37, nograph"
-_SOLVERS = {"commitment": solve_commitment, "discretion": solve_discretion, "rule": solve_rule}
-
-
-class _LongRun(NamedTuple):
-    means: dict[str, float]
-    has_trend: bool = False
 
 
 def to_mod(calibration: Calibration, policy: str, title: str = "") -> str:
     """Return the text of a .mod file. `policy` is "commitment", "discretion" or "rule"."""
-    policy = choose("policy for Dynare", policy, _SOLVERS)
+    policy = choose("policy for Dynare", policy, SOLVERS)
     _check_policy(calibration, policy)
     model = FlatModel(calibration, with_rules=policy == "rule")
-    long_run = _long_run(calibration, policy)
-    if long_run.has_trend:
+    preview = Preview(calibration, policy)
+    if preview.has_trend:
         _drop_constants(model)
-    means = {model.names.spelt[name]: mean for name, mean in long_run.means.items()}
-    # The command comes first: stating its objective may add variables and equations.
-    command = (
-        [f"stoch_simul({OUTPUT_OPTIONS});"] if policy == "rule" else _plan(model, calibration, policy, means)
-    )
+    # The commands come first: stating an objective may add variables and equations.
+    commands = solve_commands(model, preview)
     _mention_every_shock(model)
     source = calibration.system.source
     sections = [
-        _header(model, title or source.title or source.name, policy, long_run.has_trend),
+        _header(model, title or source.title or source.name, policy, preview.has_trend),
         _declarations(model),
         (f"{name} = {written(formula)};" for name, formula in model.parameters.items()),
         _model_block(model),
         _shocks_block(model),
-        command,
+        commands,
     ]
     return "\n\n".join(filter(None, ("\n".join(map(_wrapped, section)) for section in sections))) + "\n"
 
@@ -69,26 +50,6 @@ def _check_policy(calibration: Calibration, policy: str) -> None:
         )
 
 
-def _long_run(calibration: Calibration, policy: str) -> _LongRun:
-    """Return the means, if the model has constants and a solution. Dynare needs a steady state to exist."""
-    matrices = calibration.matrices(rule=policy == "rule")
-    if CONSTANT not in matrices.layout.exogenous:
-        return _LongRun({})
-    try:
-        solution = _SOLVERS[policy](matrices.problem)
-    except NoSolutionError:
-        return _LongRun({})
-    constant = matrices.layout.exogenous.index(CONSTANT)
-    conditions = np.eye(len(solution.impact)) - solution.transitions[0]
-    level = np.eye(len(conditions))[constant]
-    conditions[constant] = level
-    state = np.linalg.lstsq(conditions, level, rcond=1e-10)[0]
-    if np.abs(conditions @ state - level).max() > 1e-8:
-        return _LongRun({}, has_trend=True)
-    means = (solution.outputs[0] @ state).round(13).tolist()
-    return _LongRun(dict(zip(calibration.system.reported, means, strict=False)))
-
-
 def _drop_constants(model: FlatModel) -> None:
     model.equations = [
         FlatEquation(model.without_constants(left), model.without_constants(right), name)
@@ -101,51 +62,14 @@ def _drop_constants(model: FlatModel) -> None:
         model.objectives["loss"] = model.without_constants(model.objectives["loss"], 2)
 
 
-def _plan(model: FlatModel, calibration: Calibration, policy: str, means: dict[str, float]) -> list[str]:
-    is_discretion = policy == "discretion"
-    named = calibration.system.instruments or (_likely_instruments(calibration) if is_discretion else [])
-    instruments = [model.names.spelt[name] for name in named]
-    restatement = Restatement(model, instruments, discretion=is_discretion)
-    objective = f"planner_objective {written(restatement.quadratic(model.objectives['loss']))};"
-    options = f"instruments=({', '.join(instruments)}), " * bool(instruments)
-    options += f"planner_discount={written(model.objectives.get('discount', Number(1.0)))}"
-    if not is_discretion:
-        return [objective, f"ramsey_model({options});", f"stoch_simul({OUTPUT_OPTIONS});"]
-    levels = {**dict.fromkeys([*model.variables, *model.shocks], 0.0), **means, **model.values}
-    for name, form in [*model.locals.items(), *((name, form) for form, name in restatement.added.items())]:
-        levels[name] = evaluate(form, levels.__getitem__)
-    steady_state = [
-        "// Dynare cannot find a steady state under discretion, so here is the lab's, at these values.",
-        "steady_state_model;",
-        *(f"  {name} = {number(levels[name])};" for name in model.variables),
-        "end;",
-        "",
-    ]
-    return [
-        *(steady_state if any(levels[name] for name in model.variables) else []),
-        objective,
-        f"discretionary_policy({options}, discretionary_tol=1e-10, maxit=20000, {OUTPUT_OPTIONS});",
-    ]
-
-
-def _likely_instruments(calibration: Calibration) -> list[str]:
-    """Pick variables that leave the equations able to determine all the others within the period."""
-    system = calibration.system
-    slopes = np.zeros((len(system.equations), len(system.variables)))
-    for row, equation in enumerate(system.equations):
-        for term, size in equation.form.items():
-            if term.name in system.variables and not term.shift:
-                slopes[row, system.variables.index(term.name)] += calibration.value(Scalar(size, term.slots))
-    order = qr(slopes, mode="r", pivoting=True)[1]
-    return [system.variables[column] for column in sorted(order[len(slopes) :])]
-
-
 def _mention_every_shock(model: FlatModel) -> None:
     """Dynare wants at least one shock, and every shock in some equation."""
     if not model.shocks:
         model.shocks[model.names.fresh("no_shock")] = Number(0.0)
-    if idle := [Product((Number(0.0), Reference(name))) for name in model.unused_shocks()]:
-        model.equations[-1] = model.equations[-1]._replace(right=Sum((model.equations[-1].right, *idle)))
+    if idle := tuple(map(Reference, model.unused_shocks())):
+        zero, last = model.names.fresh("no_effect"), model.equations[-1]
+        model.parameters[zero] = Number(0.0)
+        model.equations[-1] = last._replace(right=Sum((last.right, Product((Reference(zero), Sum(idle))))))
 
 
 def _header(model: FlatModel, title: str, policy: str, has_trend: bool) -> Iterator[str]:

@@ -36,13 +36,14 @@ def _product(tokens: Tokens, depth: int) -> Expression:
 
 
 def _power(tokens: Tokens, depth: int) -> Expression:
-    """As in MATLAB, -a^b is -(a^b), and a^b^c is (a^b)^c."""
+    """-a^b is -(a^b). A chain of powers is refused: where Dynare takes one, it groups it unlike MATLAB."""
     is_negative = _sign(tokens)
     value = _atom(tokens, depth)
-    while tokens.accept("^", ".^"):
-        depth += 1
+    if tokens.accept("^", ".^"):
         is_inverse = _sign(tokens)
         value = Power(value, _negated(_atom(tokens, depth), is_inverse))
+        if tokens.accept("^", ".^"):
+            raise tokens.peek().place.error("a^b^c is ambiguous. Add brackets.")
     return _negated(value, is_negative)
 
 
@@ -62,7 +63,7 @@ def _negated(value: Expression, is_negative: bool) -> Expression:
 def _atom(tokens: Tokens, depth: int) -> Expression:
     token = tokens.peek()
     if depth > MAX_NESTING:
-        raise token.place.error(f"brackets and powers may be nested at most {MAX_NESTING} deep.")
+        raise token.place.error(f"brackets may be nested at most {MAX_NESTING} deep.")
     if token.kind == "number":
         return Number(float(re.sub("[dD]", "e", tokens.take().text)))
     if tokens.accept("("):

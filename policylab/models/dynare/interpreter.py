@@ -19,7 +19,6 @@ from policylab.models.dynare.values import Cell, Values
 from policylab.models.syntax import Number
 
 MAX_STEPS = 200
-MAX_TOKENS_SOLVED = 500_000  # the model's size times the number of commands that work on it
 
 
 class Interpreter:
@@ -33,7 +32,6 @@ class Interpreter:
         self._planner = Planner(path.name, structure, values, self.notes)
         self._initial: dict[str, Cell] = {}
         self._steps: list[Step] = []
-        self._work = 0
         for name, (kind, _, place) in structure.declared.items():
             if kind != "parameters":
                 fault = f"the variable {name} is used outside the model block, where it has no value."
@@ -141,9 +139,7 @@ class Interpreter:
     def _steady_state(self, place: Place) -> dict[str, Cell]:
         """Run the steady_state_model block. Return the means of shocks and the guesses for variables."""
         structure, values = self._structure, self._values
-        self._work += structure.size
-        if self._work > MAX_TOKENS_SOLVED:
-            raise place.error("the file solves a model of this size too many times. Split it.")
+        values.spend(structure.size + len(self._initial))
         levels = {name: cell for name, cell in self._initial.items() if structure.kind(name) == "varexo"}
         # A value that the block reads before setting it would depend on how often Dynare has run the block.
         for name, _, where in structure.steady_state:

@@ -219,7 +219,8 @@ class Macros:
             case "range":
                 return values.span(*map(evaluate, parts))
             case "index":
-                return values.select(evaluate(parts[0]), list(map(evaluate, parts[1])))
+                # Reading one item of a long array is little work, so the array is not weighed.
+                return values.select(self._evaluate(parts[0]), list(map(evaluate, parts[1])))
             case "cast":
                 return values.CASTS[parts[0]](evaluate(parts[1]))
             case "unary":

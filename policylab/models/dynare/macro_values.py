@@ -79,7 +79,7 @@ def _minus(left: Value, right: Value) -> Value:
 def _times(left: Value, right: Value) -> Value:
     if not isinstance(left, list):
         return number(left) * number(right)
-    if len(left) * len(_array(right)) > MAX_ITEMS:
+    if max(weight(left) * len(_array(right)), len(left) * weight(right)) > MAX_ITEMS:
         raise InputError(f"a macro array may have at most {MAX_ITEMS:,} items.")
     return [(*_as_tuple(one), *_as_tuple(other)) for one in left for other in right]
 

@@ -45,7 +45,7 @@ class Bystander:
         self.skipped: list[Place] = []
         self.notes: list[str] = []
         self._files: dict[str, str] = {}
-        self._helpers: set[str] = set()  # the workspace's names whose values are still trusted
+        self._families: dict[str, set[str]] = {}  # each structure's fields, by their dotted names
 
     def unsettle(self, place: Place, what: str) -> None:
         self.hazard = self.hazard or place.error(
@@ -106,9 +106,9 @@ class Bystander:
             self._write(cell)
             return not cell.fault and not target.startswith(("options_", "M_", "oo_"))
         names = _PATH.findall(target)
-        if names[:1] in (["for"], ["parfor"], ["if"], ["while"]):
-            names = names[-1:] if names[0].endswith("for") else names[1:]
-        elif not target.startswith("["):
+        # Where one statement runs into another, as in `if a b = 1`, any of the names may be the one assigned.
+        runs_on = "=" in target or (names and names[0] in (*_OPENERS, "elseif", "case", "catch"))
+        if not runs_on and not target.startswith("["):
             names = names[:1]
         elif _SOLVERS.match(value) or value.startswith("evaluate_"):
             # Dynare's own functions hand back its structures as they got them.
@@ -125,8 +125,10 @@ class Bystander:
             self.unsettle(cell.place, f"this MATLAB writes to {name}")
         elif name.removeprefix("options_.") in MATTERING and name.startswith("options_."):
             self._options.set(name.removeprefix("options_."), None if cell.fault else cell.value, cell.place)
-        self._forget([one for one in self._helpers if one.startswith(f"{name}.")], cell.place)
-        self._helpers.add(name)
+        family = self._families.setdefault(name.partition(".")[0], set())
+        values.spend(len(family))
+        self._forget([one for one in family if one.startswith(f"{name}.")], cell.place)
+        family.add(name)
         values.workspace[name] = (
             cell if self._structure.kind(name).startswith("var") else values.unless_fixed(cell)
         )
@@ -146,12 +148,12 @@ class Bystander:
             self.unsettle(place, "this MATLAB loads another run's model")
         is_script = called.get(word) and not re.search(r"^[ \t]*function\b", called[word], re.MULTILINE)
         if runs_text or is_script:
-            self._forget([*self._helpers, *self._values.parameters], place)
+            self._forget(list(self._values.workspace), place)
 
     def _forget(self, names: list[str], place: Place) -> None:
         workspace = self._values.workspace
+        self._values.spend(len(names))
         for name in names:
-            self._helpers.discard(name)
             if name in workspace and not workspace[name].fault:
                 fault = f"this MATLAB, which the lab cannot run, may change {name}, and a later line uses it."
                 workspace[name] = self._values.unless_fixed(self._values.unknown(name, place, fault))
@@ -167,10 +169,10 @@ class Bystander:
 
 
 def _sides(text: str) -> tuple[str, str]:
-    """Split an assignment at its '='. Anything else has two empty sides."""
-    depth = 0
+    """Split an assignment at its last '='. Anything else has two empty sides."""
+    depth, start, end = 0, 0, len(text)
     for found in _PIECE.finditer(text):
         depth += (found[0] in ("(", "[", "{")) - (found[0] in (")", "]", "}"))
-        if found[0] in ("=", "++", "--") and (not depth or text.startswith("for")):
-            return text[: found.start()].strip(), text[found.end() :].strip()
-    return "", ""
+        if found[0] in ("=", "++", "--") and (not depth or text.startswith(("for(", "for ("))):
+            start, end = found.span()
+    return text[:start].strip(), text[end:].strip()

@@ -26,9 +26,10 @@ _REFUSED = {
 }
 _NOTED = {
     "periods": "Dynare would simulate the moments; the lab gives the exact ones",
+    "qz_criterium": "the lab still counts a root up to 1.000001 as stable",
     "relative_irf": "responses here are still to one standard deviation",
 }
-MATTERING = frozenset({*_REFUSED, *_NOTED, "irf", "qz_criterium"})
+MATTERING = frozenset({*_REFUSED, *_NOTED, "irf"})
 _KNOWN = MATTERING | frozenset(_HARMLESS.split())
 
 
@@ -57,8 +58,8 @@ class Options:
     def check(self) -> Iterator[str]:
         """Refuse the options in force that change the answer, and yield notes on others."""
         for name, (value, place) in self._given.items():
-            if name == "qz_criterium" and not (value and 1 < value <= 1.001):
-                raise place.error("qz_criterium is not supported unless it is just above 1.")
+            if name == "qz_criterium" and not (value and 0.999 <= value <= 1.001):
+                raise place.error("qz_criterium is not supported unless it is within 0.001 of 1.")
             if name in _REFUSED and value != 0:
                 raise place.error(f"the option {name} is not supported: {_REFUSED[name]}.")
             if name in _NOTED and value != 0:

@@ -67,7 +67,8 @@ class Planner:
             self._instruments = [self._structure.require(name, "var", place) for name in dict.fromkeys(names)]
         if "planner_discount" in options:
             values.assign(values.compute(DISCOUNT, parse_rest(options["planner_discount"]), place))
-        elif self._structure.kind(DISCOUNT) != "parameters" or DISCOUNT not in values.parameters:
+        elif self._policy == "discretion" or DISCOUNT not in values.parameters:
+            # A second ramsey_policy keeps the discount, but discretionary_policy always resets it.
             values.assign(values.cell(DISCOUNT, Number(1.0), place))
             if DISCOUNT not in values.fixed:
                 self._notes.append(
@@ -95,6 +96,7 @@ class Planner:
         inherited = self.rules.inherited(number, cells_behind(statements, self._values), place)
         source = assemble(self._name, self._structure, self._values, statements, instruments)
         model = self._compiled(source, place)
+        self._values.spend(2 * system_of(model).work)
         if is_planned or (policy == "optimal-rule" and not self.rules.weights):
             model = self._as_loss(model, source, policy)
         if any(one.only == "static" for one in self._structure.equations):

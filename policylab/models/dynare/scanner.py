@@ -146,7 +146,5 @@ class Scanner:
                     return
             elif pieces or not piece.isspace():
                 pieces.append(piece)
-        if depth:
-            raise place.error("a bracket in this MATLAB statement is never closed.")
         if pieces:
             yield Matlab("".join(pieces).strip(), place)

@@ -43,8 +43,8 @@ def parse_script(text: str, path: Path, overrides: Mapping[str, object] = {}) ->
         if isinstance(statement, Matlab) or not structure.read(statement):
             commands.append(statement)
         elif statement.keyword == "parameters":
-            scanner.parameters.update(token.text for token in statement.tokens.all if token.kind == "name")
-            scanner.parameters &= set(structure.names("parameters"))
+            names = (token.text for token in statement.tokens.all)
+            scanner.parameters.update(name for name in names if structure.kind(name) == "parameters")
     end = next((line.place for line in reversed(lines) if line.text.strip()), Place(path.name, 1))
     if not structure.equations:
         raise end.error("the file has no model block with an equation in it.")

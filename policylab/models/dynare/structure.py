@@ -11,6 +11,7 @@ from policylab.models.dynare.places import Place
 from policylab.models.dynare.scanner import Command
 from policylab.models.dynare.tokens import Tokens
 from policylab.models.syntax import Expression, Number
+from policylab.models.system import MAX_NAMES
 
 
 class Declared(NamedTuple):
@@ -58,6 +59,8 @@ class Structure:
 
     def read(self, command: Command) -> bool:
         """Take in the command if it is structural, and say whether it was."""
+        if command.keyword in ("planner_objective", "optim_weights"):
+            self.size += _size(command)
         if command.keyword in DECLARATIONS:
             self._declare(command)
         elif command.keyword == "predetermined_variables":
@@ -76,7 +79,7 @@ class Structure:
                 self.steady_state += read_assignment(statement)
         else:
             return False
-        self.size += len(command.tokens.all) + sum(len(statement.all) for statement in command.body)
+        self.size += _size(command)
         return True
 
     def _declare(self, command: Command) -> None:
@@ -122,6 +125,8 @@ class Structure:
         left = parse_expression(tokens)
         right = parse_expression(tokens) if tokens.accept("=") else Number(0.0)
         tokens.finish()
+        if len(self.equations) >= MAX_NAMES:
+            raise place.error(f"a model may have at most {MAX_NAMES} equations.")
         name = re.sub(r"\W+", "_", _text(tags.get("name")))[:60].strip("_")
         if re.fullmatch(r"eq\d+", name) or (name and any(name == other.name for other in self.equations)):
             name = ""
@@ -142,6 +147,10 @@ def read_assignment(tokens: Tokens) -> list[Written]:
     tokens.expect("=")
     value = parse_rest(tokens)
     return [Written(name, value, tokens.place) for name in names]
+
+
+def _size(command: Command) -> int:
+    return len(command.tokens.all) + sum(len(statement.all) for statement in command.body)
 
 
 def _text(tokens: Tokens | None) -> str:

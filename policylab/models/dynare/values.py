@@ -13,6 +13,8 @@ from policylab.models.dynare.arithmetic import call, evaluate, names_in, rebuilt
 from policylab.models.dynare.places import Place
 from policylab.models.syntax import Call, Expression, Number, Reference
 
+MAX_WORK = 2_000_000
+
 _CONSTANTS = {"pi": math.pi, "inf": math.inf, "Inf": math.inf, "true": 1.0, "false": 0.0, "eps": 2.0**-52}
 
 
@@ -47,6 +49,15 @@ class Values:
         self.workspace: dict[str, Cell] = {}  # MATLAB's variables, which steady_state_model leaves alone
         self.settings: dict[str, Cell] = {}
         self.variables: dict[str, Cell] = {}  # faulty cells: outside the model, variables have no value
+        self._work = 0
+
+    def spend(self, amount: int) -> None:
+        """Count work on the whole script, roughly in terms read."""
+        self._work += amount
+        if self._work > MAX_WORK:
+            raise InputError(
+                f"the script is too large: its commands handle more than {MAX_WORK:,} terms. Split it."
+            )
 
     def cell(self, name: str, formula: Expression, place: Place, fault: str = "") -> Cell:
         """Make a cell from a formula in cells and variables. `fault` explains a value that is not finite."""
@@ -72,7 +83,7 @@ class Values:
             return self.unknown(name, place, f"cannot work out {name}. {error}")
 
     def unless_fixed(self, cell: Cell) -> Cell:
-        """Return the cell, or the user's setting for its name. A setting has one cell for the whole script."""
+        """Return the cell, or the user's setting for its name, which has one cell for the whole script."""
         if cell.name not in self.fixed:
             return cell
         if cell.name not in self.settings:
@@ -97,7 +108,9 @@ class Values:
         found: dict[str, Cell] = {}
         pending = list(formulas)
         while pending:
-            for key in names_in(pending.pop()):
+            keys = list(names_in(pending.pop()))
+            self.spend(1 + len(keys))
+            for key in keys:
                 if key in self.cells and key not in found:
                     found[key] = self.cells[key]
                     pending.append(found[key].formula)
@@ -106,6 +119,7 @@ class Values:
     def _add(
         self, name: str, formula: Expression, place: Place, value: float | None, fault: str = ""
     ) -> Cell:
+        self._work += 10
         cell = Cell(name, len(self.cells), formula, place, value, fault)
         self.cells[cell.key] = cell
         return cell
@@ -117,6 +131,9 @@ class Values:
             if written.name in _CONSTANTS:
                 return Number(_CONSTANTS[written.name])
             raise InputError(f"{written.name[:80]} has no value at this point.")
+        match written:
+            case Call("get_param_by_name", (Reference(quoted),)) if quoted[1:-1] in self.parameters:
+                return self.parameters[quoted[1:-1]].reference
         if isinstance(written, Call) and (cell := lookup(written.function)):
             if cell.fault:
                 return cell.reference

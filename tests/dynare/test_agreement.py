@@ -1,0 +1,86 @@
+"""The lab against the figures that Dynare 5.3 gave. regenerate.py makes them again."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from policylab.analysis.policies import solve_case
+from policylab.analysis.settings import make_case
+from policylab.models import load_model
+from policylab.models.dynare import read_script, to_mod
+
+HERE = Path(__file__).parent
+FILES = sorted(path.stem for path in (HERE / "files").glob("*.mod"))
+EXPORTS = json.loads((HERE / "exports.json").read_text(encoding="utf-8"))
+RESPELT = {"π": "pi", "growth": "growth_", "shocks": "shocks_"}
+
+
+def figures(name):
+    return json.loads((HERE / "expected" / f"{name}.json").read_text())
+
+
+def exported_case(name):
+    model = EXPORTS[name]["model"]
+    return make_case(load_model(HERE / "files" / model if "." in model else model), EXPORTS[name]["settings"])
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_step_of_a_file_agrees_with_dynare(name, solve_script, largest_gap):
+    steps = solve_script(read_script(HERE / "files" / f"{name}.mod"))
+    for solved, expected in zip(steps, figures(name), strict=True):
+        assert largest_gap(solved, expected) < 1e-6
+        known = {key: value for key, value in expected["parameters"].items() if value is not None}
+        assert {key: solved.case.calibration.parameters[key] for key in known} == pytest.approx(
+            known, abs=1e-6
+        )
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_dynare_ran_the_export_to_the_labs_numbers(name, largest_gap):
+    solved = solve_case(exported_case(name))
+    innovations = {"u": "e_u_2"} if name.startswith("awkward") else {}
+    has_trend = name in ("trend-discretion", "trend-rule")
+    assert largest_gap(solved, figures(name)[0], RESPELT, innovations, means=not has_trend) < 1e-6
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_an_export_reads_back_to_dynares_numbers(name, read, solve_script, largest_gap):
+    case = exported_case(name)
+    (solved,) = solve_script(read(to_mod(case.calibration, case.policy)))
+    assert list(solved.variables) == figures(name)[0]["variables"]
+    assert largest_gap(solved, figures(name)[0]) < 1e-6
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_file_survives_export(name, read, solve_script):
+    original = solve_script(read_script(HERE / "files" / f"{name}.mod"))[-1]
+    policy = original.case.policy.removeprefix("optimal-")
+    (again,) = solve_script(read(to_mod(original.case.calibration, policy)))
+    count, finite = len(original.variables), np.isfinite(original.std)
+    assert again.std[:count] == pytest.approx(original.std, abs=1e-6)
+    assert again.moments.mean[:count][finite] == pytest.approx(
+        original.moments.mean[:count][finite], abs=1e-6
+    )
+    assert again.responses(8, 1)[:, :count] == pytest.approx(original.responses(8, 1), abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["discretion", "taylor_rule"])
+def test_a_wandering_price_level_is_named_in_every_step(name, solve_script):
+    for solved in solve_script(read_script(HERE / "files" / f"{name}.mod")):
+        assert solved.unit_root_variables == ("p",)
+        assert "Unit root or trend, so no finite variance: p." in solved.notes
+
+
+@pytest.mark.parametrize("discount", [0.99, 1])
+def test_the_price_level_under_commitment_has_its_closed_form(discount, read, solve_script):
+    # With the planner's discount equal to the firms', x = -(kappa/weight) p, and p is an AR(1) process.
+    script = read(f"""var pi x p; varexo u;
+        model; pi = {discount}*pi(+1) + 0.2*x + u; p = p(-1) + pi; end;
+        shocks; var u = 1; end; planner_objective pi^2 + 0.5*x^2;
+        ramsey_model(planner_discount={discount}); stoch_simul;""")
+    root = min(np.roots([discount, -(1 + discount + 0.2**2 / 0.5), 1]))
+    level = root / np.sqrt(1 - root**2)
+    expected = [level * np.sqrt(2 - 2 * root), 0.4 * level, level]
+    assert solve_script(script)[0].std == pytest.approx(expected, rel=1e-7)

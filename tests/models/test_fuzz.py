@@ -1,0 +1,110 @@
+"""Any text gives a model or a message with a line number, from either parser.
+
+POLICYLAB_FUZZ_ROUNDS=20000 makes a long run of the seeded mutations.
+"""
+
+import os
+import random
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from policylab.analysis.policies import solve_case
+from policylab.analysis.settings import make_case
+from policylab.errors import InputError, PolicyLabError
+from policylab.models import parse_model
+from policylab.models.dynare import to_mod
+from policylab.models.dynare.script import parse_script
+from policylab.models.model import shipped_model_text
+from policylab.textfiles import read_text
+
+ROUNDS = int(os.environ.get("POLICYLAB_FUZZ_ROUNDS", 300))
+FILES = Path(__file__).parents[1] / "dynare" / "files"
+ODDITIES = [
+    *"()[]{}'\"$#%;,=^*/-+.:\\\n\t\0é²٣",
+    *("0", "-1", "1e999", "1e-320", "1e300", "9" * 400, "121", "0.5", "inf", "nan", "..", "...", "/*", "*/"),
+    *(
+        "@{",
+        "@#",
+        "\n@#if ",
+        "\n@#endif\n",
+        "\n@#for k in ",
+        "end;",
+        "steady_state(",
+        "diff(",
+        "(-1)",
+        "(+1)",
+    ),
+    *("^2", "/0", "*0", "sqrt(-1)", "for k = 1..3", "\nif a\n", "\nverbatim;", "M_.params", "policy"),
+]
+
+
+def read_mod(text):
+    script = parse_script(text, FILES / "fuzzed.mod")
+    return [(step.model, {"policy": step.policy.removeprefix("optimal-")}) for step in script.steps[-1:]]
+
+
+def read_model(text):
+    return [(parse_model(text), {})]
+
+
+def seeds(reader):
+    if reader is read_mod:
+        return [read_text(path) for path in sorted(FILES.glob("*.mod"))]
+    shipped = [
+        shipped_model_text(name) for name in ("new-keynesian", "backward-looking", "gerlach-kristen-rudolf")
+    ]
+    return [*shipped, *(read_text(path) for path in sorted(FILES.glob("*.model")))]
+
+
+def mutated(text, generator):
+    pieces = re.findall(r"\w+|\s+|.", text)
+    for _ in range(generator.choice([1, 1, 1, 2, 5])):
+        start, other = (generator.randrange(len(pieces) + 1) for _ in range(2))
+        removed = generator.choice([0, 1, 1, 1, 3, 30])
+        borrowed = pieces[other : other + generator.choice([1, 1, 4, 30])]
+        pieces[start : start + removed] = generator.choice([[], borrowed, [generator.choice(ODDITIES)]])
+    return "".join(pieces)
+
+
+def is_accepted(reader, text):
+    """Check the promise for one text. A model must go on to a solution and an export, or to a named fault."""
+    try:
+        cases = reader(text)
+    except InputError as error:
+        assert re.search(r", line \d+", str(error)), str(error)
+        return False
+    for model, settings in cases:
+        with suppress(PolicyLabError):
+            case = make_case(model, settings)
+            to_mod(case.calibration, case.policy)
+            solve_case(case).losses()
+    return True
+
+
+@pytest.mark.parametrize("reader", [read_mod, read_model])
+def test_damaged_files(reader):
+    texts, accepted = seeds(reader), 0
+    for seed in range(ROUNDS):
+        accepted += is_accepted(reader, mutated(texts[seed % len(texts)], random.Random(seed)))
+    assert 0.1 * ROUNDS < accepted < 0.9 * ROUNDS
+
+
+@pytest.mark.parametrize("reader", [read_mod, read_model])
+@given(text=st.one_of(st.text(), st.lists(st.sampled_from(ODDITIES)).map("".join)))
+def test_arbitrary_text(reader, text):
+    assert not is_accepted(reader, text)
+
+
+@pytest.mark.parametrize(
+    "piece", ["(", "-", "2^", "x*", "x+", "'", "$", "/*", "[", "@{", "else ", "a.", "diff("]
+)
+def test_long_repetitions(piece):
+    run = piece * 3000
+    is_accepted(read_mod, f"var x; varexo e; model; x = {run}e; end; stoch_simul;")
+    is_accepted(read_mod, f"var x; varexo e; model; x = e; end;\n{run}\nstoch_simul;")
+    is_accepted(read_model, f"variable x\nequation x = {run}1")
