@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from policylab.cli import data, replicate, run, scenarios, to_dynare
+from policylab.cli import data, export, replicate, run, scenarios, to_dynare
 from policylab.errors import InputError, PolicyLabError
 from policylab.version import __version__
 
@@ -19,6 +19,7 @@ app.command("list")(scenarios.list_scenarios)
 app.command("new")(scenarios.new)
 app.command("replicate")(replicate.replicate)
 app.command("to-dynare")(to_dynare.to_dynare)
+app.command("export")(export.export)
 app.command("data")(data.data)
 
 

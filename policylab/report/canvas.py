@@ -1,6 +1,7 @@
 """Figures, grids of panels and legends. Nothing here touches pyplot or matplotlib's global settings."""
 
 import io
+import re
 import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
@@ -8,11 +9,13 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from policylab.report.layout import GridLayout
 from policylab.report.style import FAINT, INK, MUTED, Look
 from policylab.report.words import printable
 
@@ -31,13 +34,24 @@ class NotebookFigure(Figure):
         return image.getvalue()
 
 
-def literal(text: object, width: int | None = None, lines: int = 3) -> str:
+def literal(text: object, width: int | None = None, lines: int = 4) -> str:
     """Make text safe to draw: a dollar sign starts no formula. With a `width`, wrap it and cut it short."""
     plain = printable(text)
     if width:
-        wrapped = textwrap.wrap(plain, width)
+        wrapped = [line for part in str(text).split("\n") for line in _wrap(printable(part), width)]
         plain = "\n".join(wrapped[:lines]) + ("…" if wrapped[lines:] else "")
     return plain.replace("$", r"\$")
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    """Break after commas where that is enough, so that `name = value` stays together."""
+    lines: list[str] = []
+    for clause in re.split(r"(?<=,) (?=[^%])", text):
+        if lines and len(lines[-1]) + len(clause) < width:
+            lines[-1] += " " + clause
+        else:
+            lines += textwrap.wrap(clause, width, break_on_hyphens=False)
+    return lines
 
 
 def grid(
@@ -51,14 +65,15 @@ def grid(
     share_y: Sharing = "none",
 ) -> tuple[Figure, Any]:
     """Return a figure and its panels, as an array (rows, columns). `height` is that of a row, in inches."""
-    figure = NotebookFigure(
-        figsize=(width, rows * height + 1.1), dpi=100, facecolor="white", layout="constrained"
-    )
+    layout = GridLayout()
+    figure = NotebookFigure(figsize=(width, rows * height + 1.1), dpi=100, facecolor="white", layout=layout)
+    FigureCanvasAgg(figure)  # measuring text needs a renderer
     heading = literal(title, int(width * 11.5), lines=2)
     figure.suptitle(heading, x=0.008, ha="left", fontsize=FONT + 1, fontweight="bold", color=INK)
     panels = figure.subplots(rows, columns, sharex=share_x, sharey=share_y, squeeze=False)
     for panel in panels.flat:
         _dress(panel)
+    layout.panels = panels
     return figure, panels
 
 
@@ -86,7 +101,12 @@ def label(panel: Axes, *, title: str = "", x: str = "", y: str = "", width: int 
     if x:
         panel.set_xlabel(literal(x, width + width // 6), fontsize=SMALL, color=INK, labelpad=2)
     if y:
-        panel.set_ylabel(literal(y, 26), fontsize=SMALL, color=INK, labelpad=3)
+        panel.set_ylabel(literal(y, _upright_room(panel)), fontsize=SMALL, color=INK, labelpad=3)
+
+
+def _upright_room(panel: Axes) -> int:
+    """How many characters fit beside a panel, judged before the figure is laid out."""
+    return max(18, int(18 * panel.bbox.height / panel.figure.dpi))
 
 
 def room(columns: int) -> int:
@@ -112,9 +132,25 @@ def log_scale(panel: Axes, axis: Literal["x", "y"], values: Any) -> None:
     ticks.set_major_formatter(FuncFormatter(tick_text))
 
 
-def name_rows(panel: Axes, names: Iterable[str], *, lines: int = 2) -> None:
+def is_geometric(values: Any) -> bool:
+    """Whether values are spread more evenly in logarithms, and widely enough for it to matter."""
+    points = np.unique(values)
+    if len(points) < 3 or points[0] <= 0 or points[-1] < 20 * points[0]:
+        return False
+    steps, log_steps = np.diff(points), np.diff(np.log(points))
+    return bool(log_steps.max() / log_steps.min() < steps.max() / steps.min())
+
+
+def widen_if_flat(panel: Axes) -> None:
+    """Keep a line that is flat but for rounding from being stretched over the whole panel."""
+    low, high = panel.get_ylim()
+    if high - low < 1e-6 * abs(high):
+        panel.set_ylim(low - 0.05 * abs(low), high + 0.05 * abs(high))
+
+
+def name_rows(panel: Axes, names: Iterable[str], *, width: int = 26, lines: int = 2) -> None:
     """Put names down the side, the first at the top, at the heights 0, 1, 2 and so on."""
-    texts = [literal(name, 26, lines) for name in names]
+    texts = [literal(name, width, lines) for name in names]
     panel.set_yticks(range(len(texts)))
     panel.yaxis.set_major_formatter(FuncFormatter(lambda place, _: texts[round(place) % len(texts)]))
     panel.set_ylim(len(texts) - 0.5, -0.5)
@@ -125,20 +161,24 @@ def line_key(look: Look, *, markers: bool = False) -> Artist:
 
 
 def point_key(**properties: Any) -> Artist:
-    return Line2D([], [], **({"linestyle": "none", "markersize": 5, "color": INK} | properties))
+    defaults: dict[str, Any] = {"linestyle": "none", "markersize": 5, "color": INK}
+    return Line2D([], [], **(defaults | properties))
 
 
 def bar_key(look: Look) -> Artist:
     return Patch(**look.bar())
 
 
-def legend(figure: Figure, keys: Mapping[str, Artist]) -> None:
-    """Put one legend under the figure. Keys without a name are left out."""
+def legend(figure: Figure, keys: Mapping[str, Any]) -> None:
+    """Put a legend below. A key is an artist or a tuple of them; nameless ones are left out."""
     named = {name: key for name, key in keys.items() if name}
     if not named:
         return
     lengths = sorted((min(len(name), 44) + 8 for name in named), reverse=True)
-    columns = max(1, int((np.cumsum(lengths) <= 15.5 * figure.get_figwidth()).sum()))
+    columns = max(1, int((np.cumsum(lengths) <= 16.3 * figure.get_figwidth()).sum()))
+    # Matplotlib fills columns first, and readers read rows first.
+    names = list(named)
+    named = {name: named[name] for start in range(columns) for name in names[start::columns]}
     box = figure.legend(
         list(named.values()),
         ["."] * len(named),

@@ -7,10 +7,9 @@ from itertools import zip_longest
 from policylab.experiments.results import Results
 from policylab.report import contents
 from policylab.report.contents import Table
-from policylab.report.words import cells, column_widths, panels, printable
+from policylab.report.words import LONG_LABEL, cells, column_widths, panels, printable
 
 WIDTH = 80
-WIDEST_CELL = 24
 MOST_ROWS = 30
 MOST_NOTES = 12
 
@@ -66,7 +65,7 @@ def _widths(table: Table, headings: list[str], run: list[int]) -> dict[int, int]
     while sum(widths.values()) > room and max(widths.values()) > 1:
         widths[max(widths, key=widths.__getitem__)] -= 1
     for place in sorted(run, key=lambda one: len(headings[one])):
-        wanted = min(len(headings[place]), WIDEST_CELL) - widths[place]
+        wanted = min(len(headings[place]), LONG_LABEL) - widths[place]
         widths[place] += max(0, min(wanted, room - sum(widths.values())))
     return widths
 

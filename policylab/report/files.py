@@ -3,6 +3,7 @@
 import io
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
@@ -14,7 +15,7 @@ from policylab.report.page import report_page
 
 PNG_DPI = 170
 # Files do not depend on the user's matplotlibrc, and a rerun writes the same bytes. Text stays text in SVG.
-_FILE_STYLE = ["default", {"svg.fonttype": "none", "svg.hashsalt": "policylab", "hatch.linewidth": 0.6}]
+_FILE_STYLE: Any = ["default", {"svg.fonttype": "none", "svg.hashsalt": "policylab", "hatch.linewidth": 0.6}]
 
 
 def write_report(results: Results, folder: Path) -> None:

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from policylab.report.contents import Table
-from policylab.report.words import INFINITE, cells, panels, printable
+from policylab.report.words import INFINITE, LONG_LABEL, cells, column_widths, panels, printable
 
 PAGE_WIDTH = 84  # characters of small type
 PAGE_ROWS = 40
@@ -68,15 +69,12 @@ def _float(table: Table, tabulars: list[str], *, is_first: bool) -> str:
 
 def _tabular(table: Table, run: list[int], rows: list[list[str]]) -> str:
     sides = ["l" if place < table.labels else "r" for place in run]
-    headings = [
-        _heading(str(table.frame.columns[place]), side) for place, side in zip(run, sides, strict=True)
-    ]
-    lines = [
-        f"\\begin{{tabular}}{{{''.join(sides)}}}",
-        r"\toprule",
-        " & ".join(headings) + r" \\",
-        r"\midrule",
-    ]
+    headings = [_heading(str(table.frame.columns[at]), side) for at, side in zip(run, sides, strict=True)]
+    widths = column_widths(table)
+    if sum(widths[place] + 2 for place in run) > PAGE_WIDTH:
+        sides = ["p{10em}" if widths[at] > LONG_LABEL else side for at, side in zip(run, sides, strict=True)]
+    lines = [f"\\begin{{tabular}}{{{''.join(sides)}}}", r"\toprule"]
+    lines += [" & ".join(headings) + r" \\", r"\midrule"]
     for index, row in enumerate(rows):
         if index and table.labels > 1 and row[table.labels - 2]:
             lines.append(r"\addlinespace")
@@ -103,3 +101,16 @@ def _cell(text: str, is_value: bool) -> str:
     if is_value and (match := re.fullmatch(r"(-?[\d.]+)(?:e([-+]\d+))?", text)):
         return f"${match[1]}" + (f"\\times10^{{{int(match[2])}}}$" if match[2] else "$")
     return escape(text)
+
+
+def latex_document(title: str, tables: Iterable[Table]) -> str:
+    """Return a file that compiles on its own, and from which each table can be copied."""
+    preamble = [
+        r"\documentclass{article}",
+        r"\usepackage[margin=2cm]{geometry}",
+        r"\usepackage[T1]{fontenc}",
+        r"\usepackage{booktabs}",
+        r"\begin{document}",
+        f"\\section*{{{escape(title)}}}",
+    ]
+    return "\n".join([*preamble, "", *map(latex_table, tables), r"\end{document}", ""])

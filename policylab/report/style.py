@@ -1,7 +1,7 @@
 """How a series looks. Colours differ in lightness too, and never carry a meaning alone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 INK = "#222222"
@@ -9,7 +9,7 @@ MUTED = "#6b6b6b"
 FAINT = "#e6e6e6"
 
 # After the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
-COLOURS = ("#004488", "#d55e00", "#5fbfa5", "#882255", "#ddaa33", "#56b4e9", "#555555", "#cc79a7")
+COLOURS = ("#004488", "#d55e00", "#45b39a", "#882255", "#cc9a1f", "#56b4e9", "#555555", "#cc79a7")
 DASHES: tuple[Any, ...] = (
     "solid",
     (0, (4, 1.6)),
@@ -40,7 +40,10 @@ class Look:
             "linestyle": self.dashes,
             "linewidth": 1.4,
             "marker": self.marker if markers else "none",
-            "markersize": 3.5,
+            # Hollow, so that markers in the same place do not hide each other.
+            "markerfacecolor": "none",
+            "markeredgewidth": 0.8,
+            "markersize": 4,
         }
 
     def point(self) -> dict[str, Any]:
@@ -64,5 +67,6 @@ def procedure_look(name: str, procedures: Sequence[str] = PROCEDURES) -> Look:
 
 
 def policy_look(name: str) -> Look:
-    """Policies start after the paper's three procedures, so that neither is taken for the other."""
-    return look(len(PROCEDURES) + (POLICIES.index(name) if name in POLICIES else len(POLICIES)))
+    """Policies take the colours after the paper's three procedures, so that the two are not confused."""
+    place = POLICIES.index(name) if name in POLICIES else len(POLICIES)
+    return replace(look(place), colour=look(len(PROCEDURES) + place).colour)

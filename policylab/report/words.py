@@ -10,6 +10,7 @@ from policylab.report.contents import Table
 
 MISSING = "n/a"
 INFINITE = "infinite"
+LONG_LABEL = 24  # longer text is wrapped or cut where a table lacks room
 
 
 def printable(text: object) -> str:
@@ -84,8 +85,8 @@ def _cell(value: Any, form: str) -> str:
 
 def panels(table: Table, width: int, gap: int = 2) -> list[list[int]]:
     """Split a wide table's columns into runs that fit `width` characters, each with the row labels."""
-    sizes = [size + gap for size in column_widths(table)]
     labels = list(range(table.labels))
+    sizes = [min(size, LONG_LABEL) + gap for size in column_widths(table)]
     runs = [list(labels)]
     for place in range(table.labels, len(sizes)):
         if runs[-1] != labels and sum(sizes[one] for one in runs[-1]) + sizes[place] - gap > width:

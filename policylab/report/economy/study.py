@@ -68,17 +68,18 @@ class Study:
         rivals = [name for name in ("procedure", "policy", "step") if name in named]
         self.series: str | None = next(iter(rivals + named), None)
         self.facets = [name for name in named if name != self.series]
-        wide_axes = [name for name in self.axes if len(self.values[name]) > 3]
-        self.is_sweep = bool(self.sampled) or self.cases > SWEEP or len(wide_axes) > 1
+        is_map = sum(len(self.values[name]) > 3 for name in self.axes) > 1 and "ranking" in results
+        self.is_sweep = bool(self.sampled) or self.cases > SWEEP or is_map
+        self.volatility_rows: int = self.cases * len(self.about["variables"])
 
     def table(self, name: str) -> pd.DataFrame | None:
         return self.results[name] if name in self.results and len(self.results[name]) else None
 
-    def ends(self, name: str, *, keep: str | None = None) -> pd.DataFrame | None:
-        """A table's rows at the first and last solved value of each axis, except the axis to `keep` whole."""
+    def ends(self, name: str, *, keep: str | None = None, whole_up_to: int = 2) -> pd.DataFrame | None:
+        """A table's rows at the first and last solved value of each axis, but for short ones and `keep`."""
         table = self.table(name)
         for axis in self.axes:
-            if table is not None and axis != keep:
+            if table is not None and axis != keep and len(self.values[axis]) > whole_up_to:
                 solved = set(table[axis])
                 present = [value for value in self.values[axis] if value in solved]
                 table = table[table[axis].isin([present[0], present[-1]])]
@@ -86,14 +87,18 @@ class Study:
 
     def groups(self, table: pd.DataFrame, by: Sequence[str] | None = None) -> list[Group]:
         """Split a table in the scenario's order; by default, by everything that varies except the series."""
-        by = [*self.facets, *self.axes] if by is None else list(by)
+        by = self.others() if by is None else list(by)
         if not by:
             return [Group("", {}, table)] if len(table) else []
         parts = {key: rows for key, rows in table.groupby(by, sort=False)}  # noqa: C416 (groupby has `keys`)
-        places = [{value: place for place, value in enumerate(self.values[name])} for name in by]
+        places = [{value: place for place, value in enumerate(self.values.get(name, ()))} for name in by]
         order = sorted(parts, key=lambda key: [at.get(one, 0) for at, one in zip(places, key, strict=True)])
         keys = [dict(zip(by, key, strict=True)) for key in order]
         return [Group(self.describe(one), one, parts[key]) for key, one in zip(order, keys, strict=True)]
+
+    def others(self, *names: str) -> list[str]:
+        """Everything that varies, apart from the series and these."""
+        return [name for name in (*self.facets, *self.axes) if name not in names]
 
     def lines(self, rows: pd.DataFrame) -> list[Line]:
         if self.series is None:
@@ -113,6 +118,13 @@ class Study:
 
     def describe(self, keys: dict[str, Any]) -> str:
         return ", ".join(self.value_label(name, value) for name, value in keys.items())
+
+    def phrase(self, keys: dict[str, Any]) -> str:
+        """A setting as the start of a sentence: "In calm, under commitment"."""
+        forms = {"regime": "in {}", "policy": "under {}", "method": "by the {} method", "step": "at {}"}
+        parts = [forms.get(name, "with {}").format(self.value_label(name, one)) for name, one in keys.items()]
+        text = ", ".join(parts).replace(", under ", " under ", 1)
+        return text[:1].upper() + text[1:]
 
     def value_label(self, name: str, value: Any) -> str:
         if name in STANDARD_KEYS:
@@ -173,7 +185,7 @@ class Study:
         stems: dict[str, list[str]] = {}
         for shock in shocks:
             stems.setdefault(re.sub(r"\d+$", "", shock), []).append(shock)
-        families = {}
+        families: dict[str, list[str]] = {}
         for members in stems.values():
             labels = {re.sub(r"\d+", "", self.shock_label(one)) for one in members}
             is_family = len(members) > 3 and len(labels) == 1 and self.shock_label(members[0]) != members[0]
@@ -183,7 +195,9 @@ class Study:
     def reference_value(self, axis: str, present: Iterable[Any]) -> Any:
         """The value that changes along an axis are measured from."""
         solved = set(present)
-        return max(solved) if axis == MEETINGS else next(one for one in self.values[axis] if one in solved)
+        if axis == MEETINGS and axis in self.axes:
+            return max(solved)
+        return next(one for one in self.values[axis] if one in solved)
 
     def losses(self, *, keep: str | None = None) -> tuple[pd.DataFrame, str] | None:
         """Losses that can be compared from case to case, with their criterion."""
