@@ -18,7 +18,7 @@ lint: .venv/.lint
 figures: .venv/.base
 	$(BIN)/python figures/redraw.py
 
-benchmark: .venv/.base
+benchmark: .venv/.test
 	$(BIN)/python benchmarks/run.py
 
 $(BIN)/python:

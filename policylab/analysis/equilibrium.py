@@ -1,6 +1,7 @@
 """A solved case, and the questions that one can ask of it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -72,12 +73,12 @@ class Equilibrium:
 
     def volatilities(self) -> pd.Series:
         """Exact unconditional standard deviations; infinite for a variable with a unit root."""
-        return _frame(self._solved.std, self.variables, "variable", ["std"])["std"]
+        return _series(self._solved.std, self.variables, "variable", "std")
 
     def means(self) -> pd.Series:
         """Long-run means; missing for a variable with a unit root."""
         means = np.where(self._solved.moments.stationary, self._solved.moments.mean, np.nan)
-        return _frame(means[: len(self.variables)], self.variables, "variable", ["mean"])["mean"]
+        return _series(means[: len(self.variables)], self.variables, "variable", "mean")
 
     def correlations(self) -> pd.DataFrame:
         return _frame(self._solved.correlations(), self.variables, "variable", self.variables)
@@ -90,7 +91,7 @@ class Equilibrium:
     def losses(self) -> pd.Series:
         """The loss, and the yardstick if there is one, under each criterion."""
         losses = self._solved.losses()
-        return _frame(np.array(list(losses.values())), list(losses), "criterion", ["loss"])["loss"]
+        return _series(np.array(list(losses.values())), tuple(losses), "criterion", "loss")
 
     def impulse_responses(self, shock: str, *, periods: int = 37, month: int = 1) -> pd.DataFrame:
         """Responses, from period 0, to one standard deviation of that innovation alone."""
@@ -125,3 +126,13 @@ class Equilibrium:
 
 def _frame(values: Array, index: Sequence[object], name: str, columns: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(values, index=pd.Index(index, name=name), columns=list(columns), copy=True)
+
+
+def _series(values: Array, labels: tuple[str, ...], index_name: str, name: str) -> pd.Series:
+    return pd.Series(values, index=_index(labels, index_name).view(), name=name, copy=True)
+
+
+@lru_cache(maxsize=32)
+def _index(labels: tuple[str, ...], name: str) -> pd.Index:
+    """Making an index takes a good part of the time that solving does."""
+    return pd.Index(labels, name=name)

@@ -1,5 +1,6 @@
 """The commands, and how failures become exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -45,6 +46,8 @@ def _lab(
 def main() -> None:
     # The matrices are small: several BLAS threads slow them down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects that never die; collecting them less often shortens every run.
+    gc.set_threshold(50_000)
     # Being stopped tidies up just as being interrupted does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -80,6 +80,6 @@ def _totals(results: Results) -> Iterator[str]:
     checks = results["term_structure"]
     untested = checks["ours"].isna().sum()
     yield (
-        f"Term-structure papers: {checks['holds'].sum()} items reproduce, {(~checks['holds']).sum() - untested} "
-        f"do not, and {untested} cannot be tested without data that are not public."
+        f"Term-structure papers: {checks['holds'].sum()} items reproduce, "
+        f"{(~checks['holds']).sum() - untested} do not, and {untested} need data that are not public."
     )

@@ -1,0 +1,163 @@
+"""The lab beside Dynare, on the same exact-method cases. The answers must agree.
+
+Dynare is given every advantage that a careful user would take: no printing, no graphs, no statistics but
+variances, a warm start under discretion, and no market rate beyond three months unless the case needs it.
+"""
+
+import re
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import tomli_w
+from processes import LAB, measure
+
+import policylab
+from policylab.models.model import DEFAULT_MODEL, shipped_model_text
+
+COMPARED = ["pi", "y", "i", "i1", "i3"]
+TOLERANCE = 1e-6
+PROCEDURES, POLICIES = ("RR", "1MR", "3MR"), ("commitment", "discretion")
+TURMOIL = {"rho_eps": 0.9, "sigma_eps": 1.0}
+REGIMES: dict[str, dict[str, Any]] = {
+    "calm": {},
+    "turmoil": TURMOIL,
+    "average-calm": {"is_rate": "average"},
+    "average-turmoil": {"is_rate": "average", **TURMOIL},
+    "yield-curve": {"lambda_yc": 1},
+}
+WEIGHTS = np.linspace(0.3, 0.7, 21).round(2).tolist()  # lambda_i, for the re-solves
+QUIET = "irf=0, nograph, noprint, nocorr, ar=0"
+# The shipped model, without the rates that feed nothing back.
+LEAN = policylab.parse_model(
+    shipped_model_text(DEFAULT_MODEL)
+    .replace('unit "% a year"  for j = 1..12', 'unit "% a year"  for j = 1..3')
+    .replace("/10  for j = 1..12", "/10  for j = 1..3")
+    .replace("lambda_yc*mean(i[j]^2, j = 1..12) + ", "")
+)
+SAVE_STD = (
+    "[~, k] = ismember({'" + "', '".join(COMPARED) + "'}, M_.endo_names); "
+    "dlmwrite('std.csv', sqrt(diag(oo_.var)(k))', '-append', 'precision', 17);"
+)
+
+
+def main() -> None:
+    if not shutil.which("octave"):
+        sys.exit("This benchmark needs Dynare and Octave: apt-get install dynare octave")
+    print("Re-solving 3MR after a change of lambda_i, standard deviations included: median ms")
+    rows = {
+        (is_rate, policy): resolve({"procedure": "3MR", "is_rate": is_rate, "policy": policy})
+        for is_rate, policy in product(("one-month", "average"), POLICIES)
+    }
+    print(pd.DataFrame(rows).T.to_string(float_format="{:.3g}".format), flush=True)
+    print("\nThe 30 cases as whole processes")
+    print(whole_processes().to_string(float_format="{:.3g}".format))
+
+
+def resolve(settings: dict[str, Any]) -> dict[str, float]:
+    loop = f"""
+        for weight = {WEIGHTS}
+            set_param_value('lambda_i', weight);
+            tic; [info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, {{}}); seconds = toc;
+            dlmwrite('seconds.csv', seconds, '-append'); {SAVE_STD}
+        end
+    """
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "case1.mod").write_text(mod_file(settings), encoding="utf-8")
+        octave(f"dynare case1 nolog; {loop}", folder)
+        theirs = 1e3 * float(np.median(np.loadtxt(folder / "seconds.csv")))
+        ours, answers = time_lab(settings)
+        gap = largest_gap(answers, folder)
+    fixed_point, _ = time_lab(settings | {"method": "fixed-point"})
+    ratios = {"ratio": theirs / ours, "fixed-point / exact": fixed_point / ours}
+    return {"Dynare": theirs, "lab": ours, **ratios, "largest gap": gap}
+
+
+def time_lab(settings: dict[str, Any]) -> tuple[float, list[pd.Series]]:
+    seconds, answers = [], []
+    for weight in 5 * WEIGHTS:
+        start = time.perf_counter()
+        std = policylab.solve(lambda_i=weight, **settings).volatilities()
+        seconds.append(time.perf_counter() - start)
+        answers.append(std)
+    return 1e3 * statistics.median(seconds), [std[COMPARED] for std in answers[: len(WEIGHTS)]]
+
+
+def whole_processes() -> pd.DataFrame:
+    cases = [
+        {"policy": policy, "procedure": procedure, **regime}
+        for regime, policy, procedure in product(REGIMES.values(), POLICIES, PROCEDURES)
+    ]
+    scenario = {"regimes": REGIMES, "compare": {"procedure": PROCEDURES, "policy": POLICIES}}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "cases.toml").write_text(tomli_w.dumps(scenario))
+
+        def lab(*tables: str) -> float:
+            command = (*LAB, "run", "cases.toml", *(f"--only={table}" for table in tables))
+            return statistics.median(measure(*command, folder=folder).seconds for _ in range(3))
+
+        seconds = {"lab, rules, volatility, losses and irf": lab("rules", "volatility", "losses", "irf")}
+        seconds["lab, volatility"] = lab("volatility")
+        table = pd.read_csv(folder / "results/volatility.csv")
+        ours = table[table.variable.isin(COMPARED)]["std"].to_numpy().reshape(len(cases), -1)
+
+        for number, case in enumerate(cases):
+            (folder / f"case{number}.mod").write_text(mod_file(case), encoding="utf-8")
+        each = [octave(f"dynare case{number} nolog; {SAVE_STD}", folder) for number in range(len(cases))]
+        seconds["Dynare, a process for each case"] = sum(each)
+        gaps = [largest_gap(ours, folder)]
+        script, order = one_process_script(cases)
+        seconds["Dynare, one process"] = octave(script, folder)
+        gaps.append(largest_gap(ours[order], folder))
+    print(f"Largest gap in a standard deviation: {max(gaps):.1e}")
+    times = pd.Series(seconds)
+    return pd.DataFrame({"seconds": times, "against the first": times / times.iloc[0]})
+
+
+def one_process_script(cases: list[dict[str, Any]]) -> tuple[str, list[int]]:
+    """Preprocess each distinct model once, and reach its turmoil case by changing parameters."""
+    lines, order = [], []
+    for number, case in enumerate(cases):
+        if "rho_eps" in case:
+            continue
+        lines.append(f"clear discretionary_policy_1; dynare case{number} nolog; {SAVE_STD}")
+        order.append(number)
+        if case | TURMOIL in cases:
+            lines.append(
+                "set_param_value('rho_eps', 0.9); M_.Sigma_e(3:end, 3:end) *= 1e4; "
+                f"[info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, {{}}); {SAVE_STD}"
+            )
+            order.append(cases.index(case | TURMOIL))
+    return "\n".join(lines), order
+
+
+def mod_file(settings: dict[str, Any]) -> str:
+    is_lean = settings.get("is_rate") != "average" and not settings.get("lambda_yc")
+    text = policylab.solve(LEAN if is_lean else DEFAULT_MODEL, **settings).to_dynare()
+    text = text.replace("planner_objective", "options_.nodecomposition = true;\nplanner_objective")
+    return re.sub(r"irf=\d+,\s+nograph", QUIET, text)
+
+
+def octave(script: str, folder: Path) -> float:
+    return measure("octave", "--no-gui", "--quiet", "--eval", script, folder=folder).seconds
+
+
+def largest_gap(ours: Any, folder: Path) -> float:
+    gap = float(np.abs(np.loadtxt(folder / "std.csv", delimiter=",") - np.array(ours)).max())
+    (folder / "std.csv").unlink()
+    if not gap < TOLERANCE:
+        sys.exit(f"The lab and Dynare differ by {gap:.1e}.")
+    return gap
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,20 @@
+"""Every benchmark, in one run: python benchmarks/run.py [dynare] [sweeps] [pricers] [coupling]
+
+The first needs Dynare and Octave (Debian's `dynare` and `octave`). Use a quiet machine.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import sys
+from importlib import import_module
+
+PARTS = {"dynare": "against_dynare", "sweeps": "sweeps", "pricers": "pricers", "coupling": "coupling"}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"Unknown benchmark {unknown.pop()!r}. Choose from: {', '.join(PARTS)}.")
+    for part in sys.argv[1:] or PARTS:
+        print(f"\n===== {part} =====", flush=True)
+        import_module(PARTS[part]).main()
