@@ -9,6 +9,8 @@ from policylab.version import __version__
 if TYPE_CHECKING:
     from policylab.analysis.equilibrium import Equilibrium
     from policylab.api import frontier, run, save, solve
+    from policylab.experiments.fitting import fit
+    from policylab.experiments.fitting_sample import Reading
     from policylab.experiments.results import Results
     from policylab.experiments.storage import load_results
     from policylab.models import Model, load_model, parse_model
@@ -21,9 +23,11 @@ __all__ = [
     "Model",
     "NoSolutionError",
     "PolicyLabError",
+    "Reading",
     "Results",
     "__version__",
     "figures",
+    "fit",
     "frontier",
     "load_model",
     "load_results",
@@ -38,6 +42,8 @@ __all__ = [
 _HOMES = {
     "analysis.equilibrium": ("Equilibrium",),
     "api": ("frontier", "run", "save", "solve"),
+    "experiments.fitting": ("fit",),
+    "experiments.fitting_sample": ("Reading",),
     "experiments.results": ("Results",),
     "experiments.storage": ("load_results",),
     "models": ("Model", "load_model", "parse_model"),

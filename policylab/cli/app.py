@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from policylab.cli import data, export, replicate, run, scenarios, to_dynare
+from policylab.cli import data, export, fit, replicate, run, scenarios, to_dynare
 from policylab.errors import InputError, PolicyLabError
 from policylab.version import __version__
 
@@ -22,6 +22,7 @@ app.command("replicate")(replicate.replicate)
 app.command("to-dynare")(to_dynare.to_dynare)
 app.command("export")(export.export)
 app.command("data")(data.data)
+app.command("fit")(fit.fit)
 
 
 def _show_version(wanted: bool) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from policylab.arrays import Array
 from policylab.estimation.estimate import Progress, silent
-from policylab.estimation.objective import Objective, Terms, whitening
+from policylab.estimation.objective import Gradient, Objective, Terms, whitening
 from policylab.estimation.optimiser import Optimum
 from policylab.estimation.parameters import Space, Values
 
@@ -45,23 +45,25 @@ def infer(
     optimum: Optimum,
     *,
     robust: bool = True,
+    gradient: Gradient | None = None,
     step: float = 1e-5,
     progress: Progress = silent,
 ) -> Inference:
     """Standard errors at an optimum, with the parameters at a bound held there.
 
     Robust ones are the sandwich of the Hessian and a Newey-West sum of the scores, and cost about n^2
-    evaluations for n parameters. Otherwise they come from the scores' outer product, at a cost of 2n.
+    evaluations for n parameters, or n gradients. Otherwise they come from the scores' outer product, at a
+    cost of 2n.
     """
     space = optimum.space
-    objective, point = Objective(terms, space, step), space.point(optimum.values)
+    objective, point = Objective(terms, space, step, gradient), space.point(optimum.values)
     inside = np.minimum(point - space.low, space.high - point) > _AT_BOUND
     covariance, flat = np.zeros((len(point), len(point))), np.zeros(len(point), bool)
     if inside.any():
         scores = objective.scores(point, central=True)[:, inside]
         information = scores.T @ scores
         if robust:
-            information = _curvature(objective, point, inside, information, progress)
+            information = _curvature(objective, point, inside, information, progress, bool(gradient))
         root = whitening(information, _FLAT)
         inverse = root @ root.T
         flat[inside] = np.diag(inverse) > _NO_ERROR**2
@@ -84,7 +86,9 @@ def long_run_covariance(scores: Array) -> Array:
     return S_hac_simple(centred, nlags=int(min(lags, len(scores) / 5)))
 
 
-def _curvature(objective: Objective, point: Array, inside: Flags, outer: Array, progress: Progress) -> Array:
+def _curvature(
+    objective: Objective, point: Array, inside: Flags, outer: Array, progress: Progress, by_slopes: bool
+) -> Array:
     """Minus the Hessian, differenced along the scores' principal axes so that every step tells as much."""
     space, count = objective.space, len(outer)
     axes = 0.05 * whitening(outer, floor=25.0)
@@ -92,20 +96,34 @@ def _curvature(objective: Objective, point: Array, inside: Flags, outer: Array, 
     axes /= np.maximum((2.01 * np.abs(axes) / room[:, None]).max(axis=0), 1)
     moves = np.zeros((count, len(point)))
     moves[:, inside] = axes.T
+    bends = (_bends_from_slopes if by_slopes else _bends)(objective, point, moves, progress)
+    if not np.isfinite(bends).all():  # the likelihood ends within a step
+        return outer
+    back = np.linalg.inv(axes)
+    return back.T @ bends @ back
+
+
+def _bends_from_slopes(objective: Objective, point: Array, moves: Array, progress: Progress) -> Array:
+    here, bends = objective.slopes(point), np.full((len(moves), len(moves)), np.nan)
+    for done, move in enumerate(moves):
+        if objective.terms(point + move) is not None:
+            bends[done] = moves @ (here - objective.slopes(point + move))
+        progress("Standard errors", done + 1, len(moves))
+    return (bends + bends.T) / 2
+
+
+def _bends(objective: Objective, point: Array, moves: Array, progress: Progress) -> Array:
     top = objective.total(point)
 
     def drop(move: Array) -> float:
         return 2 * top - objective.total(point + move) - objective.total(point - move)
 
     bends = np.diag([drop(move) for move in moves])
-    pairs = list(zip(*np.triu_indices(count, 1), strict=True))
+    pairs = list(zip(*np.triu_indices(len(moves), 1), strict=True))
     for done, (i, j) in enumerate(pairs):
         bends[i, j] = bends[j, i] = (drop(moves[i] + moves[j]) - bends[i, i] - bends[j, j]) / 2
         progress("Standard errors", done + 1, len(pairs))
-    if not np.isfinite(bends).all():  # the likelihood ends within a step
-        return outer
-    back = np.linalg.inv(axes)
-    return back.T @ bends @ back
+    return bends
 
 
 def _table(optimum: Optimum, errors: Array, inside: Flags, flat: Flags) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """A log-likelihood as a function of a space's coordinates, with its numerical derivatives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -10,14 +10,16 @@ from policylab.estimation.parameters import Space, Values
 
 # From every parameter's value to each date's term of the log-likelihood.
 Terms = Callable[[Values], Array]
+# From the same values to the slopes of the terms' sum, for the parameters whose slopes are known.
+Gradient = Callable[[Values], Values]
 
 
 class Objective:
     """Values that the model refuses, or at which a term is not finite, have no likelihood."""
 
-    def __init__(self, terms: Terms, space: Space, step: float) -> None:
+    def __init__(self, terms: Terms, space: Space, step: float, gradient: Gradient | None = None) -> None:
         self.space, self.step, self.evaluations = space, step, 0
-        self._terms = terms
+        self._terms, self._gradient = terms, gradient
         self._last: tuple[bytes, Array | None] | None = None
 
     def terms(self, point: Array) -> Array | None:
@@ -35,12 +37,21 @@ class Objective:
         terms = self.terms(point)
         return -np.inf if terms is None else float(terms.sum())
 
-    def scores(self, point: Array, *, central: bool = False) -> Array:
+    def slopes(self, point: Array) -> Array:
+        """The slopes of the total on the coordinates: the known ones, and the rest by differences."""
+        values, free = self.space.values(point), self.space.free
+        with np.errstate(all="ignore"):
+            known = self._gradient(values) if self._gradient else {}
+        slopes = np.array([known.get(one.name, np.nan) * one.slope(values[one.name]) for one in free])
+        is_known = np.isfinite(slopes)
+        return np.where(is_known, slopes, self.scores(point, only=np.flatnonzero(~is_known)).sum(axis=0))
+
+    def scores(self, point: Array, *, central: bool = False, only: Iterable[int] | None = None) -> Array:
         """Each term's slope on each coordinate, shaped (term, coordinate). One-sided at an edge."""
         here = self.terms(point)
         assert here is not None
         scores = np.zeros((len(here), len(point)))
-        for index in range(len(point)):
+        for index in range(len(point)) if only is None else only:
             slopes = []
             for step in (self.step, -self.step):
                 moved = point.copy()

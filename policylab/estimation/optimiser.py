@@ -10,12 +10,13 @@ from policylab.arrays import Array
 from policylab.curves.checks import whole_number
 from policylab.errors import NoSolutionError
 from policylab.estimation.estimate import Convergence, Progress, silent
-from policylab.estimation.objective import Objective, Terms, whitening
+from policylab.estimation.objective import Gradient, Objective, Terms, whitening
 from policylab.estimation.parameters import Parameter, Space, Values
 
-_ROUND = 25  # iterations between two rescalings
+_ROUND = 25  # the fewest iterations between two rescalings
 _NO_LIKELIHOOD = 1e10
 _SLACK = 1e-6
+_STAGE = "Maximising the likelihood"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +36,12 @@ def maximise(
     fixed: Mapping[str, float] | None = None,
     start: Mapping[str, float] | None = None,
     constraints: Callable[[Values], Array] | None = None,
+    gradient: Gradient | None = None,
     max_iterations: int = 300,
     tolerance: float = 0.01,
     step: float = 1e-6,
     progress: Progress = silent,
-    stage: str = "Maximising the likelihood",
+    stage: str = _STAGE,
 ) -> Optimum:
     """Maximise the sum of `terms(values)`, one term a date, keeping `constraints(values)` non-negative.
 
@@ -49,7 +51,7 @@ def maximise(
     at values that have no likelihood; at the start they reach the user.
     """
     space = Space(parameters, fixed)
-    objective, point = Objective(terms, space, step), space.point(start)
+    objective, point = Objective(terms, space, step, gradient), space.point(start)
     if objective.terms(point) is None:
         terms(space.values(point))
         raise NoSolutionError(
@@ -62,7 +64,7 @@ def maximise(
             message = f"The search was still climbing at its limit of {max_iterations} iterations."
             break
         before, was_allowed = objective.total(point), search.allows(point)
-        point, ended = search.round(point, min(_ROUND, max_iterations - search.iterations))
+        point, ended = search.round(point, min(max(_ROUND, len(point)), max_iterations - search.iterations))
         if not search.allows(point) and (ended or search.iterations >= max_iterations):
             message = "The search found no values that meet the constraints."
             break
@@ -70,6 +72,18 @@ def maximise(
         message = f"Converged after {search.iterations} iterations."
     status = Convergence(converged, message, search.iterations, objective.evaluations)
     return Optimum(space.values(point), objective.total(point), status, space)
+
+
+def maximise_from(
+    starts: Sequence[Mapping[str, float]], terms: Terms, parameters: Sequence[Parameter], **options: Any
+) -> Optimum:
+    """The best of a search from each start. Where two end as high, one that converged comes first."""
+    stage = options.pop("stage", _STAGE)
+    found = [
+        maximise(terms, parameters, start=start, stage=f"{stage}, start {number} of {len(starts)}", **options)
+        for number, start in enumerate(starts, 1)
+    ]
+    return max(found, key=lambda one: one.log_likelihood + 0.05 * one.convergence.converged)
 
 
 def iteration_limit(settings: Mapping[str, Any], default: int) -> int:
@@ -112,7 +126,7 @@ class _Search:
             self.report(min(self.iterations, first + iterations))
             if objective.terms(place(move)) is None:
                 return np.zeros(len(move))
-            return -(objective.scores(place(move)) if move.any() else scores).sum(axis=0) @ axes
+            return -(objective.slopes(place(move)) if move.any() else scores.sum(axis=0)) @ axes
 
         room = np.concatenate([origin - space.low, space.high - origin])
         rows, room = np.vstack([axes, -axes])[np.isfinite(room)], room[np.isfinite(room)]

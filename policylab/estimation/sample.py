@@ -8,7 +8,7 @@ import pandas as pd
 
 from policylab.arrays import Array
 from policylab.curves import Calendar, Schedule
-from policylab.errors import choose
+from policylab.errors import InputError, choose
 
 FREQUENCIES = ("daily", "weekly", "monthly")
 _WEDNESDAY_FIRST = np.array([3, 1, 0, 2, 4, 5, 6])  # each weekday's rank, from Monday
@@ -44,6 +44,18 @@ class FitSample:
     def policy_rate(self) -> Array:
         """The policy rate on each date."""
         return self.daily_rate.reindex(self.dates).to_numpy(dtype=float)
+
+    @cached_property
+    def overnight_rate(self) -> Array:
+        """The overnight rate on each date, or else its last value within a week."""
+        assert self.overnight is not None
+        rate = self.overnight.reindex(self.dates, method="ffill", tolerance=pd.Timedelta(days=7))
+        if rate.isna().any():
+            raise InputError(
+                f"The overnight rate has no value in the week up to {rate.index[rate.isna()][0]:%Y-%m-%d}. "
+                f"It runs from {self.overnight.index[0]:%Y-%m-%d} to {self.overnight.index[-1]:%Y-%m-%d}."
+            )
+        return rate.to_numpy(dtype=float)
 
     @cached_property
     def steps(self) -> Array:

@@ -28,6 +28,7 @@ class Contributor(NamedTuple):
 
 CONTRIBUTORS: dict[str, tuple[Contributor, ...]] = {
     "economy": (Contributor("economy.summary", "economy.charts"),),
+    "fit": (Contributor("fitting.summary", "fitting.charts"),),
 }
 
 

@@ -1,0 +1,42 @@
+"""Policy moves against the calendar. Yields react to a decision, not to its taking effect."""
+
+import pandas as pd
+
+from policylab.curves import Schedule
+from policylab.estimation.sample import FitSample
+
+LONGEST_LAG = pd.Timedelta(days=7)
+
+
+def changes(rate: pd.Series) -> pd.Series:
+    """The moves of a daily rate, on their days."""
+    moves = rate.diff().round(8)
+    return moves[moves.abs() > 0]
+
+
+def announced(rate: pd.Series, schedule: Schedule) -> tuple[pd.Series, list[str]]:
+    """Date each change on the meeting that it follows within a week, or at that meeting's own lag."""
+    decided = pd.DatetimeIndex([meeting.date for meeting in schedule.meetings])
+    days, rate, moved = changes(rate).index, rate.copy(), False
+    for before, day in zip([rate.index[0], *days], days, strict=False):
+        place = int(decided.searchsorted(day, side="right")) - 1
+        if place < 0 or not before < decided[place] < day:
+            continue
+        if day - decided[place] <= LONGEST_LAG or day.date() == schedule.meetings[place].effective:
+            rate.loc[decided[place] : day], moved = rate[day], True
+    note = "A change that took effect within a week of a meeting is dated on that meeting."
+    return rate, [note] * moved
+
+
+def calendar_warnings(sample: FitSample) -> list[str]:
+    """A rate that never moves, or that mostly moves on other days, suggests the wrong file or calendar."""
+    days = changes(sample.daily_rate).index
+    if days.empty:
+        return ["The policy rate never moves in this sample, so only the yields say how it is set."]
+    missed = int((~days.isin(pd.DatetimeIndex([one.date for one in sample.schedule.meetings]))).sum())
+    if missed < 2 or missed <= len(days) / 2:
+        return []
+    return [
+        f"{missed} of the policy rate's {len(days)} moves follow no meeting of the {sample.schedule.name} "
+        "calendar. Check the calendar, and that the series is a policy rate dated to the day."
+    ]

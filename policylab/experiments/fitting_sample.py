@@ -1,0 +1,233 @@
+"""From a user's files to the sample of a fit, and the later sample on which it is tested."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from policylab.curves import BANKS, Schedule, bank_schedule, read_schedule
+from policylab.curves.dates import read_date
+from policylab.data import ReadOptions, common_sample, read_policy_rate, read_series, read_table, read_yields
+from policylab.data.labels import maturity_name
+from policylab.data.reader import Files
+from policylab.errors import InputError, choose
+from policylab.estimation.announcements import announced
+from policylab.estimation.estimate import Estimator
+from policylab.estimation.sample import FREQUENCIES, FitSample, thinned
+
+ENOUGH_MATURITIES = 3
+_LONGEST_WAIT = pd.Timedelta(days=100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """Which columns of a fit's files to use, and what the files do not say themselves.
+
+    `columns`, `maturities` and `quote` are for the yields, as in `read_yields`; `policy_columns` and
+    `fill_holes` are for the policy rate. `options` apply to every file.
+    """
+
+    columns: str | Sequence[str] = ()
+    maturities: str | Sequence[float | str] = ()
+    quote: str | None = None
+    policy_columns: str | Sequence[str] = ()
+    fill_holes: bool = False
+    overnight_column: str | None = None
+    macro_columns: str | Sequence[str] = ()
+    options: ReadOptions | None = None
+
+
+@dataclass(frozen=True)
+class Sources:
+    yields: Files
+    policy_rate: Files
+    calendar: str | Path | Schedule
+    overnight: Files | None
+    macro: Files | None
+    reading: Reading
+
+
+@dataclass(frozen=True)
+class Period:
+    """The fit runs from `start` to `end`, and the test from then to `test_end`."""
+
+    start: pd.Timestamp | None
+    end: pd.Timestamp | None
+    test_end: pd.Timestamp | None
+
+
+def read_period(start: object, end: object, test_to: object) -> Period:
+    period = Period(_day(start, "--from"), _day(end, "--to"), _day(test_to, "--test-to"))
+    if period.test_end is not None and (period.end is None or period.test_end <= period.end):
+        raise InputError("--test-to needs an earlier --to: the test runs from the end of the fit to then.")
+    if period.start is not None and period.end is not None and period.start > period.end:
+        raise InputError(f"--from {period.start:%Y-%m-%d} is after --to {period.end:%Y-%m-%d}.")
+    return period
+
+
+def read_sample(sources: Sources, period: Period, estimator: Estimator, frequency: str | None) -> FitSample:
+    """Every date of the fit and of the test, with the maturities that suit the model."""
+    reading, schedule = sources.reading, _schedule(sources.calendar)
+    panel = read_yields(
+        sources.yields,
+        maturities=reading.maturities,
+        columns=reading.columns,
+        quote=reading.quote,
+        options=reading.options,
+    )
+    policy = read_policy_rate(
+        sources.policy_rate,
+        columns=reading.policy_columns,
+        fill_holes=reading.fill_holes,
+        options=reading.options,
+    )
+    rate, notes = announced(policy.rate, schedule)
+    common = common_sample(
+        panel, replace(policy, rate=rate), start=period.start, end=period.test_end or period.end
+    )
+    yields = _within_calendar(common.panel.yields, schedule, period, notes)
+    chosen = bool(len(reading.maturities) or len(reading.columns))
+    yields = yields[_maturities(yields.loc[: period.end], estimator, chosen, notes)].dropna(how="all")
+    frequency = _frequency(yields.loc[: period.end], estimator, frequency, notes)
+    # The two parts are thinned apart, so that asking for a test cannot change the fit.
+    later = yields.index > (period.end or yields.index[-1])
+    yields = pd.concat([thinned(part, frequency) for part in (yields[~later], yields[later]) if len(part)])
+    overnight, macro = _overnight(sources, notes), _macro(sources, notes)
+    return FitSample(
+        yields=yields,
+        daily_rate=common.policy_rate,
+        schedule=schedule,
+        frequency=frequency,
+        overnight=overnight,
+        macro=macro,
+        notes=(*common.notes, *notes),
+    ).between(None, None)
+
+
+def fitted_part(whole: FitSample, period: Period, estimator: Estimator) -> FitSample:
+    """The dates to fit. Too few of them, or none left for a test that was asked for, are refused."""
+    sample = whole.between(None, period.end)
+    if len(sample.dates) < estimator.min_dates:
+        raise InputError(
+            f"Too few dates: the sample has {len(sample.dates)} {sample.frequency} ones, and this fit needs "
+            f"at least {estimator.min_dates}."
+        )
+    if period.test_end is not None and len(whole.dates) == len(sample.dates):
+        raise InputError(f"There is nothing to test on: the data end on {sample.dates[-1]:%Y-%m-%d}.")
+    return sample
+
+
+def _day(given: object, option: str) -> pd.Timestamp | None:
+    if given is None:
+        return None
+    # A bare year or month means all of it.
+    if isinstance(given, str | int) and (text := str(given).strip())[:4].isdigit() and len(text) in (4, 7):
+        first = read_date(f"{text}-01-01"[:10], where=f" for {option}")
+        span = pd.DateOffset(years=1) if len(text) == 4 else pd.DateOffset(months=1)
+        return pd.Timestamp(first) if option == "--from" else first + span - dt.timedelta(1)
+    return pd.Timestamp(read_date(given, where=f" for {option}"))
+
+
+def _schedule(calendar: str | Path | Schedule) -> Schedule:
+    if isinstance(calendar, Schedule):
+        return calendar
+    if not isinstance(calendar, str | Path):
+        raise InputError(f"A fit's calendar is a bank's name, a file or a schedule, not {calendar!r:.80}.")
+    path = Path(calendar)
+    if isinstance(calendar, Path) or path.suffix or len(path.parts) > 1:
+        return read_schedule(path)
+    try:
+        return bank_schedule(calendar)
+    except InputError:
+        if path.is_file():
+            return read_schedule(path)
+        raise InputError(
+            f"The calendar {calendar!r:.80} is neither a file nor a bank: {', '.join(BANKS)}."
+        ) from None
+
+
+def _within_calendar(
+    yields: pd.DataFrame, schedule: Schedule, period: Period, notes: list[str]
+) -> pd.DataFrame:
+    """Before its first meeting a calendar would price a rate that cannot move."""
+    first, last = (pd.Timestamp(schedule.scheduled[place].date) for place in (0, -1))
+    span = f"The {schedule.name} calendar runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    days = [meeting.date.toordinal() for meeting in schedule.scheduled[:9]]
+    earliest = first - pd.Timedelta(days=int(np.diff(days).max(initial=0)))
+    if yields.index[-1] < earliest or yields.index[0] > last + _LONGEST_WAIT:
+        raise InputError(
+            f"{span}, and does not overlap the sample, from {yields.index[0]:%Y-%m-%d} to "
+            f"{yields.index[-1]:%Y-%m-%d}. Give that period's meetings in a file."
+        )
+    if yields.index[0] >= earliest:
+        return yields
+    if period.start is not None and period.start < earliest - _LONGEST_WAIT:
+        raise InputError(
+            f"{span}, too late for --from {period.start:%Y-%m-%d}. "
+            "Start later, or give the earlier meetings in a file."
+        )
+    notes.append(f"{span}, so the dates before {earliest:%Y-%m-%d} are left out.")
+    return yields.loc[earliest:]
+
+
+def _maturities(yields: pd.DataFrame, estimator: Estimator, chosen: bool, notes: list[str]) -> list[float]:
+    """Those that the user chose, or else those in the model's usual range, or else the nearest to it."""
+    if yields.empty:
+        raise InputError("Too few dates: the yields and the policy rate share none up to --to.")
+    kept = years = yields.columns[yields.count() > 0].to_numpy(dtype=float)
+    if not chosen:
+        outside = np.abs(np.log(years / np.clip(years, 0.98 * estimator.shortest, 1.02 * estimator.longest)))
+        count = max(int((outside == 0).sum()), ENOUGH_MATURITIES, estimator.min_maturities)
+        kept = np.sort(years[np.argsort(outside, kind="stable")[:count]])
+    names = ", ".join(map(maturity_name, kept))
+    if len(kept) < estimator.min_maturities:
+        raise InputError(
+            f"This fit needs at least {estimator.min_maturities} maturities, but the sample has {names}. "
+            "Repeat --yields to join several files."
+        )
+    if len(kept) < len(yields.columns):
+        notes.append(f"Of {len(yields.columns)} maturities the fit uses {names} (--maturities changes that).")
+    return list(kept)
+
+
+def _frequency(yields: pd.DataFrame, estimator: Estimator, asked: str | None, notes: list[str]) -> str:
+    """The one asked for, or the model's own where the data allow it."""
+    spacing = np.median(np.diff(yields.index) / pd.Timedelta(days=1)) if len(yields) > 1 else 1
+    finest = int(spacing > 4) + int(spacing > 20)
+    if finest == 2 and yields.index.is_month_start.all():
+        notes.append(
+            "The yields are monthly, and are priced as if quoted on the first of the month. If they are "
+            "averages, that overstates how far they lead the policy rate."
+        )
+    if asked is not None:
+        asked = choose("frequency", asked, FREQUENCIES)
+        if FREQUENCIES.index(asked) < finest:
+            raise InputError(f"frequency = {asked!r} needs finer data: the yields are {FREQUENCIES[finest]}.")
+        return asked
+    frequency = FREQUENCIES[max(FREQUENCIES.index(estimator.frequency), finest)]
+    return frequency if len(thinned(yields, frequency)) >= estimator.min_dates else FREQUENCIES[finest]
+
+
+def _overnight(sources: Sources, notes: list[str]) -> pd.Series | None:
+    if sources.overnight is None:
+        return None
+    column, options = sources.reading.overnight_column, sources.reading.options
+    try:
+        series = read_series(sources.overnight, column=column, rate=True, options=options)
+    except InputError as error:
+        raise InputError(str(error).replace("as the column", "with --overnight-column")) from None
+    notes += [f"Overnight rate: {note}" for note in series.notes]
+    return series.values
+
+
+def _macro(sources: Sources, notes: list[str]) -> pd.DataFrame | None:
+    if sources.macro is None:
+        return None
+    # --units speaks of rates, and must not rescale a price index.
+    options = replace(sources.reading.options or ReadOptions(), units=None)
+    table = read_table(sources.macro, columns=sources.reading.macro_columns, options=options)
+    notes += [f"Macro series: {note}" for note in table.notes]
+    return table.values
