@@ -39,8 +39,8 @@ def simulate_states(moments: Moments, paths: int, generator: np.random.Generator
     Paths start from the stationary distribution and are then run in, so that they rest on the dynamics.
     """
     solution = moments.solution
-    shocks = (solution.impact @ _square_root(solution.correlation)).T
-    spread = _square_root(moments.state_covariances[0]).T
+    shocks = (solution.impact @ square_root(solution.correlation)).T
+    spread = square_root(moments.state_covariances[0]).T
     state = moments.mean_states[0] + generator.standard_normal((paths, len(spread))) @ spread
     root = solution.largest_root
     burn_in = min(MAX_BURN_IN, int(np.log(1e-3) / np.log(root))) if 0 < root < 1 else 0
@@ -76,7 +76,7 @@ def simulated_volatility(moments: Moments, draws: int, seed: int) -> SimulatedVo
     return SimulatedVolatility(*(np.where(moments.stationary, part, np.inf) for part in (std, error)))
 
 
-def _square_root(covariance: Array) -> Array:
+def square_root(covariance: Array) -> Array:
     """The symmetric root: it exists for singular matrices, and is the same on any machine."""
     values, vectors = np.linalg.eigh(covariance)
     return (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T

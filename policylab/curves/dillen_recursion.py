@@ -29,6 +29,11 @@ class Decisions:
         """The probabilities of a cut, hold and rise for each gap, along a new last axis."""
         return step_chances(*self._means(gap))
 
+    def convexity(self, exposure: Dual) -> Dual:
+        """What the moves that have no cause add to log P = -exposure r, across one meeting."""
+        growth = lift(lambda x: 4 * np.sinh(x / 2) ** 2, lambda x: 2 * np.sinh(x), self.d * exposure)
+        return self.lambda0 * growth
+
     def _means(self, gap: Array) -> tuple[Array, Array]:
         return self.lambda0 + self.beta * np.maximum(gap, 0), self.lambda0 + self.beta * np.maximum(-gap, 0)
 
@@ -73,9 +78,8 @@ def log_price(maturities: Dual, meetings: Array, decisions: Decisions, target: T
         for step, later, earlier in zip(steps[index], pairs[:-1], pairs[1:], strict=True):
             earlier += step @ later
         exposure = history[:-1, :, 0]
-        jumps = lift(lambda x: 4 * np.sinh(x / 2) ** 2, lambda x: 2 * np.sinh(x), decisions.d * exposure)
         convexity = ((risks[index] @ pairs[:-1]).view(history.dtype) * history[:-1]).sum(axis=(0, 2))
         drift = closed * target.level * exposure.sum(axis=0)
-        constant[:, block.columns] += decisions.lambda0 * jumps.sum(axis=0) + convexity - drift
+        constant[:, block.columns] += decisions.convexity(exposure).sum(axis=0) + convexity - drift
         slopes[..., block.columns] = history[-1]
     return LogPrice(constant, slopes[:, 0], slopes[:, 1:].swapaxes(1, 2))

@@ -59,6 +59,7 @@ class Core:
     sigma_v: float
     q_s: float
     q_v: float
+    spread_share: float = 1.0  # bonds discount at theta + spread_share s
 
     @property
     def variance_speed(self) -> float:
@@ -185,9 +186,10 @@ def log_price(maturities: Dual, meetings: Array, core: Core, factor: Factor) -> 
             alive[0] += factor.release(alive[4:])
         if terms.dtype.kind == "c" and reach[0, 0] <= end.max():
             # A later maturity means one more instant at the short rate theta + s.
-            alive[1:3] -= (nudges[first:] * ((reach > start) & (reach <= end))).ravel()
+            instant = (nudges[first:] * ((reach > start) & (reach <= end))).ravel()
+            alive[1:3] -= instant, core.spread_share * instant
         lengths = np.maximum(np.minimum(reach, end) - start, 0).ravel()
-        _cross(alive, lengths, in_meeting[index], core, factor, years[-1])
+        cross(alive, lengths, in_meeting[index], core, factor, years[-1])
     return terms.reshape(len(terms), len(years), dates)[:, np.argsort(order)].swapaxes(1, 2)
 
 
@@ -215,7 +217,7 @@ def _segments(meetings: Array, releases: Array, horizon: float) -> tuple[Array, 
     return edges, in_meeting.tolist(), is_release[1:].tolist()
 
 
-def _cross(terms: Dual, lengths: Array, in_meeting: bool, core: Core, factor: Factor, horizon: float) -> None:
+def cross(terms: Dual, lengths: Array, in_meeting: bool, core: Core, factor: Factor, horizon: float) -> None:
     """Cross one segment in place, in as many equal steps as its fastest motion needs."""
     longest = lengths.max()
     if longest == 0:
@@ -247,11 +249,11 @@ def _advance(terms: Dual, step: Step, in_meeting: bool, core: Core, factor: Fact
         if target is None:
             return False
         push = 2 * np.sinh(core.jump * target)
-        spread = step.solver(terms[2], core.kappa_s)(core.lambda_s * push - 1)
+        spread = step.solver(terms[2], core.kappa_s)(core.lambda_s * push - core.spread_share)
     else:
         target = terms[1] - step.times
         held = decayed(core.kappa_s, step.times)
-        spread = terms[2] - (1 + core.kappa_s * terms[2]) * held
+        spread = terms[2] - (core.spread_share + core.kappa_s * terms[2]) * held
     forcing = spread * (0.5 * spread - core.q_s)
     variance = _variance(terms[3], forcing if push is None else forcing + core.lambda_v * push, step, core)
     if variance is None:

@@ -11,7 +11,7 @@ from policylab.curves.numerics import decayed
 from policylab.curves.paths import Paths, Recorder, timeline
 from policylab.curves.piazzesi_equations import Core, Factor, meeting_ends
 
-_MEETING_PARTS = 12
+MEETING_PARTS = 12
 
 
 def simulate(
@@ -31,9 +31,8 @@ def simulate(
     net change during its day. The recorded states are theta, s, v and `factors`, shaped (path, time, entry).
     """
     ends = meeting_ends(meetings)
-    parts = np.linspace(meetings, ends, _MEETING_PARTS + 1).ravel()
-    longest = min(4 * DAY, max(0.12 / max(core.kappa_s, 1), DAY / 4))
-    grid = timeline(times[-1], times, parts, factor.releases(times[-1]), longest_step=longest)
+    parts = np.linspace(meetings, ends, MEETING_PARTS + 1).ravel()
+    grid = timeline(times[-1], times, parts, factor.releases(times[-1]), longest_step=longest_step(core))
     recorder = Recorder(times, meetings, paths, len(grid))
     theta, s, v = (np.full(paths, value) for value in state[:3])
     factors, accrued = np.tile(state[3:], (paths, 1)), np.zeros(paths)
@@ -42,34 +41,41 @@ def simulate(
         meeting = int(np.searchsorted(meetings, middle)) - 1
         if meeting >= 0 and middle < ends[meeting]:
             pull = core.pull_constant + core.lambda_theta * theta + core.lambda_s * s + core.lambda_v * v
-            # Moves within the step weaken the pull, which shortens the step's effective length.
-            length = decayed(-2 * core.jump * core.lambda_theta, span)
-            pull = (pull + factors @ factor.weights) * length
-            move = core.jump * draw_steps(
-                *signed_intensities(core.lambda_bar * span, pull, negative=negative), rng
-            )
+            move = meeting_move(core, pull + factors @ factor.weights, span, rng, negative)
             recorder.moves[:, meeting] += move
         else:
-            move = core.jump * _rare_steps(core.lambda_between * span, paths, rng)
+            move = core.jump * rare_steps(core.lambda_between * span, paths, rng)
         accrued += (theta + s) * (span / 2)
         theta += move
-        s, v = _spread_step(core, s, v, span, rng)
+        s, v = spread_step(core, s, v, span, rng)
         factors = factor.draw(factors, start, end, rng)
         accrued += (theta + s) * (span / 2)
         recorder.record(end, theta, theta + s, accrued, theta=theta, s=s, v=v, factors=factors)
     return recorder.finish()
 
 
-def _rare_steps(expected: float, paths: int, rng: np.random.Generator) -> Array:
+def longest_step(core: Core) -> float:
+    return min(4 * DAY, max(0.12 / max(core.kappa_s, 1), DAY / 4))
+
+
+def meeting_move(
+    core: Core, pull: Array, span: float, rng: np.random.Generator, negative: str = "opposite"
+) -> Array:
+    """Draw the target's move over a short part of a meeting day."""
+    # Moves within the step weaken the pull, which shortens the step's effective length.
+    length = decayed(-2 * core.jump * core.lambda_theta, span)
+    counts = signed_intensities(core.lambda_bar * span, pull * length, negative=negative)
+    return core.jump * draw_steps(*counts, rng)
+
+
+def rare_steps(expected: float, paths: int, rng: np.random.Generator) -> Array:
     """Rises less cuts, equally likely. Scattering a few over the paths is quicker than a draw for each."""
     count = rng.poisson(2 * expected * paths)
     signs = rng.choice([-1.0, 1.0], count)
     return np.bincount(rng.integers(paths, size=count), signs, minlength=paths).astype(float)
 
 
-def _spread_step(
-    core: Core, s: Array, v: Array, span: float, rng: np.random.Generator
-) -> tuple[Array, Array]:
+def spread_step(core: Core, s: Array, v: Array, span: float, rng: np.random.Generator) -> tuple[Array, Array]:
     """Exact in the means. The variance is held at its start within the step, and floored at zero."""
     shock = np.sqrt(v * decayed(2 * core.kappa_s, span)) * rng.standard_normal(len(s))
     s = s * math.exp(-core.kappa_s * span) - core.q_s * decayed(core.kappa_s, span) * v + shock
