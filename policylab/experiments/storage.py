@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from policylab.errors import InputError
@@ -13,6 +14,8 @@ from policylab.textfiles import read_text
 
 RECORD_FILE = "run.json"
 MAX_RECORD_BYTES = 2_000_000_000
+# From this many rows on, pandas' own writer takes most of a run's time.
+_LONG_TABLE = 10_000
 # A spreadsheet would run a cell that starts with one of these. A leading apostrophe keeps it text, and so
 # text that starts with an apostrophe gets one too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -101,7 +104,26 @@ def to_csv(table: pd.DataFrame) -> str:
         ]
         if risky:
             guarded[name] = table[name].astype(object).replace({one: f"'{one}" for one in risky})
-    return str(table.assign(**guarded).to_csv(index=False, lineterminator="\n"))
+    table = table.assign(**guarded)
+    if len(table) >= _LONG_TABLE and table.shape[1] > 1:
+        columns = [_cells(column) for _, column in table.items()]
+        if all(columns):
+            rows = "\n".join(map(",".join, zip(*columns, strict=True)))
+            return table[:0].to_csv(index=False, lineterminator="\n") + rows + "\n"
+    return str(table.to_csv(index=False, lineterminator="\n"))
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """Format each distinct value once, as pandas would. Anything but numbers and plain text gives nothing."""
+    codes, distinct = pd.factorize(column)
+    values = distinct.tolist()
+    if column.dtype in (np.float64, np.int64, np.bool_):
+        texts = list(map(repr, values))
+    elif all(isinstance(one, str) and one and one.isprintable() for one in values):
+        texts = pd.Series(values).to_csv(index=False, header=False, lineterminator="\n").splitlines()
+    else:
+        return []
+    return np.array([*texts, ""], dtype=object)[codes].tolist()
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> dict[str, list[str]]:
