@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from policylab.analysis.policies import solve_case
 from policylab.analysis.settings import make_case
 from policylab.errors import PolicyLabError
+from policylab.experiments.exclusions import is_excluded
 from policylab.experiments.grid import Point
 from policylab.experiments.job import Job
 from policylab.experiments.subjects import Subject
@@ -41,6 +42,8 @@ def run_batch(job: Job, points: Sequence[Point]) -> Batch:
         for first in range(0, len(points), job.rivals):
             scores = []
             for point in points[first : first + job.rivals]:
+                if is_excluded(job.scenario, point):
+                    continue
                 try:
                     run = _run_case(job, point, rows)
                 except PolicyLabError as error:
@@ -66,6 +69,10 @@ def _run_case(job: Job, point: Point, rows: Rows) -> CaseRun:
         rows["determinacy"].append((point.keys, determinacy_columns(case, job.determinacy)))
     run = CaseRun(job, subject, solve_case(case))
     built = {name: BUILDERS[name](run) for name in job.tables if name in BUILDERS}
+    if job.curves:
+        from policylab.experiments.term_structure import curve_tables
+
+        built |= curve_tables(job.curves, run.solved, job.tables, run.notes, run.failures)
     for name, columns in built.items():
         if columns is not None and len(next(iter(columns.values()))):
             rows[name].append((point.keys, columns))

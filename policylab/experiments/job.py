@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from policylab.analysis.settings import require_count
+from policylab.analysis.settings import Case, require_count
 from policylab.errors import InputError, choose
 from policylab.experiments.extras import FrontierDesign, determinacy_axes, frontier_design
 from policylab.experiments.plan import Plan
@@ -11,17 +12,26 @@ from policylab.experiments.results import describe_case
 from policylab.experiments.schema import Scenario
 from policylab.experiments.subjects import Subject
 
+if TYPE_CHECKING:
+    from policylab.experiments.term_structure import CurveJob
+
 # A run with more cases than this is a sweep: it leaves out the long tables unless they are asked for.
 SWEEP = 500
 MAX_CASES_FOR_LONG_TABLES = 20_000
 LONG_TABLES = ("irf", "correlations", "variance_shares")
 TABLES = ("rules", "volatility", "means", "losses", "ranking", *LONG_TABLES)
+CURVE_TABLES = {
+    **dict.fromkeys(("curve_irf", "curve_volatility", "curve_means"), "a [term_structure] table"),
+    **dict.fromkeys(("history", "history_curve", "history_steps"), "a [term_structure.history] table"),
+}
+LEFT_OUT_OF_SWEEPS = (*LONG_TABLES, *CURVE_TABLES)
 # Tables that exist only with a section of the scenario, or with a policy.
 OPTIONAL_TABLES = {
     "optimal_rule": 'policy = "optimal-rule"',
     "frontier": "a [frontier] table",
     "determinacy": "a [determinacy] table",
     "equilibria": "a [discretion] table",
+    **CURVE_TABLES,
 }
 COLUMNS = (
     *("step", "draw", "state", "coefficient", "month", "variable", "std", "simulated_std", "mean", "shock"),
@@ -38,6 +48,10 @@ COLUMNS = (
     ),
     *("correlation", "share", "parameter", "value", "weight", "x_value", "y_value", "outcome", "equilibrium"),
 )
+CURVE_COLUMNS = (
+    *("maturity_months", "riskless", "market", "measure", "riskless_from_economy", "market_from_economy"),
+    *("time", "desired", "enacted", "next_meeting", "cut", "hold", "rise"),
+)
 
 
 @dataclass(frozen=True)
@@ -51,13 +65,14 @@ class Job:
     has_one_instrument: bool
     frontier: FrontierDesign | None
     determinacy: dict[str, tuple[float, ...]] | None
+    curves: "CurveJob | None" = None  # only if some table needs it
 
 
 def make_job(plan: Plan, only: Sequence[str]) -> tuple[Job, list[str]]:
     """Check the cases and choose the tables; also return notes on what is left out."""
     scenario = plan.scenario
     for name in [*scenario.compare, *(scenario.sample.ranges if scenario.sample else ())]:
-        if name in COLUMNS:
+        if name in COLUMNS or (scenario.term_structure and name in CURVE_COLUMNS):
             raise InputError(
                 f"A parameter called {name!r} cannot be varied: a table has a column of that name."
             )
@@ -86,7 +101,12 @@ def make_job(plan: Plan, only: Sequence[str]) -> tuple[Job, list[str]]:
         "determinacy": scenario.determinacy is not None,
         "equilibria": scenario.discretion is not None,
     }
+    curves = _curve_job(plan, cases)
+    for name in CURVE_TABLES:
+        present[name] = curves is not None and (curves.history is not None or name.startswith("curve"))
     tables, notes = _choose_tables(only, present, len(plan.grid))
+    curves = curves if any(name in CURVE_TABLES for name in tables) else None
+    notes += curves.notes if curves else ()
     has = {kind: all(kind in system.objectives for system in systems) for kind in ("loss", "yardstick")}
     criterion = None
     if plan.ranked_by == "procedure":
@@ -106,8 +126,22 @@ def make_job(plan: Plan, only: Sequence[str]) -> tuple[Job, list[str]]:
         determinacy=None
         if scenario.determinacy is None
         else determinacy_axes(scenario.determinacy, cases[0]),
+        curves=curves,
     )
     return job, notes
+
+
+def _curve_job(plan: Plan, cases: Sequence[Case]) -> "CurveJob | None":
+    if plan.scenario.term_structure is None:
+        if plan.scenario.calendar is not None:
+            raise InputError(
+                "[calendar] is the pricer's, so it needs a [term_structure] table. "
+                "The economy's own meetings are set by meetings_per_year."
+            )
+        return None
+    from policylab.experiments.term_structure import make_curve_job
+
+    return make_curve_job(plan.scenario, plan.folder, cases)
 
 
 def _choose_tables(
@@ -119,12 +153,12 @@ def _choose_tables(
         for name in chosen:
             if not present.get(name, True):
                 raise InputError(f"The table {name!r} needs {OPTIONAL_TABLES[name]} in the scenario.")
-            if name in LONG_TABLES and cases > MAX_CASES_FOR_LONG_TABLES:
+            if name in LEFT_OUT_OF_SWEEPS and cases > MAX_CASES_FOR_LONG_TABLES:
                 raise InputError(f"The table {name!r} is limited to {MAX_CASES_FOR_LONG_TABLES:,} cases.")
         return chosen, []
     available = [name for name in (*TABLES, *OPTIONAL_TABLES) if present.get(name, True)]
     if cases <= SWEEP:
         return tuple(available), []
-    skipped = [name for name in available if name in LONG_TABLES]
+    skipped = [name for name in available if name in LEFT_OUT_OF_SWEEPS]
     note = f"Above {SWEEP} cases, these tables are written only if --only names them: {', '.join(skipped)}."
     return tuple(name for name in available if name not in skipped), [note]

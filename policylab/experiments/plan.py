@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from policylab.analysis.settings import Case, clean, default_policy, make_case
 from policylab.errors import InputError
+from policylab.experiments.exclusions import checked_exclusions, exclusion_notes, is_excluded
 from policylab.experiments.grid import STANDARD_KEYS, Draws, Grid, Point, value_axis
 from policylab.experiments.scenario_files import Document, plain, with_dotted_keys
 from policylab.experiments.schema import MAX_CASES, Scenario, listed_values
@@ -27,6 +29,7 @@ class Plan:
     grid: Grid
     ranked_by: str | None  # the last axis, if its cases are rivals
     notes: tuple[str, ...]
+    folder: Path = Path()  # what paths in the scenario are relative to
 
     def case(self, point: Point) -> Case:
         return make_case(self.subjects[point.model or 0].model, point.settings)
@@ -34,7 +37,7 @@ class Plan:
     def representative_points(self) -> Iterator[Point]:
         """Every case of a small run; of a large one, the first case moved along each axis in turn."""
         if len(self.grid) <= CHECK_ALL:
-            yield from self.grid
+            yield from (point for point in self.grid if not is_excluded(self.scenario, point))
             return
         first = [axis[0] for axis in self.grid.axes]
         for place, axis in enumerate(self.grid.axes):
@@ -49,7 +52,7 @@ def make_plan(document: Document, overrides: Mapping[str, Any]) -> Plan:
     subjects, reading_notes = load_subjects(document, scenario)
     if is_bare_model and not is_script(scenario.model):
         scenario = _comparing_everything(scenario, subjects[0])
-    scenario = _cleaned(scenario, subjects[0])
+    scenario = checked_exclusions(_cleaned(scenario, subjects[0]), subjects[0].model)
     varied = [*scenario.compare, *(scenario.sample.ranges if scenario.sample else ())]
     for name in varied:
         if varied.count(name) > 1:
@@ -63,13 +66,14 @@ def make_plan(document: Document, overrides: Mapping[str, Any]) -> Plan:
         raise InputError(f"The scenario has {count:,} cases; the limit is {MAX_CASES:,}.")
     if scenario.simulation and scenario.simulation.draws * count > MAX_TOTAL_DRAWS:
         raise InputError(f"The simulations add up to more than the limit of {MAX_TOTAL_DRAWS:,} draws.")
+    notes += exclusion_notes(scenario, grid)
     title = scenario.title or (subjects[0].model.title if is_bare_model else document.name)
-    return Plan(title, scenario, tuple(subjects), grid, ranked_by, (*notes, *reading_notes))
+    return Plan(title, scenario, tuple(subjects), grid, ranked_by, (*notes, *reading_notes), document.folder)
 
 
 def _overridden(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """A plain name takes its value in every case; a list of values is compared."""
-    dotted = {name: value for name, value in overrides.items() if "." in name or name == "title"}
+    dotted = {name: value for name, value in overrides.items() if "." in name or name in ("title", "exclude")}
     changed = with_dotted_keys({key: value for key, value in tables.items() if value is not None}, dotted)
     Scenario.read(changed)  # so that the tables below have the right shapes
     notes = []

@@ -16,7 +16,8 @@ MEASURES = ("residual", "equation_gap", "iterations", "largest_root")
 
 def start_record(plan: Plan, job: Job, notes: Iterable[str]) -> dict[str, Any]:
     scenario = plan.scenario
-    seeded = scenario.simulation or scenario.sample or scenario.discretion
+    history = job.curves.history if job.curves else None
+    seeded = scenario.simulation or scenario.sample or scenario.discretion or history
     first = [axis[0] for axis in plan.grid.axes]
     regimes = [plan.grid.combine([*first[:2], regime, *first[3:]]) for regime in plan.grid.axes[2]]
     about = _about_model(plan.case(regimes[0])) | {
@@ -24,6 +25,7 @@ def start_record(plan: Plan, job: Job, notes: Iterable[str]) -> dict[str, Any]:
         "ranked_by": plan.ranked_by if job.ranking_criterion else None,
         "frontier": plain(asdict(job.frontier)) if job.frontier else None,
         "determinacy": list(job.determinacy or ()),
+        "term_structure": job.curves.about if job.curves else None,
     }
     return new_record(
         "economy",

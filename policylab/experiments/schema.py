@@ -78,6 +78,23 @@ class Discretion(Section):
     seed: Seed = 0
 
 
+class History(Section):
+    periods: int = Field(default=120, ge=1, le=MAX_RESPONSE_PERIODS)
+    seed: Seed = 0
+
+
+class TermStructure(Section):
+    pricer: str | None = None
+    fitted: str | None = None
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    maturities_months: Any = None
+    periods: int | None = Field(default=None, ge=1, le=MAX_RESPONSE_PERIODS)
+    period: str | None = None
+    policy_rate: str | None = None
+    rate_scale: float | None = None
+    history: History | None = None
+
+
 class Scenario(Section):
     title: str | None = None
     description: str | None = None
@@ -92,6 +109,9 @@ class Scenario(Section):
     frontier: Frontier | None = None
     determinacy: dict[str, Any] | None = None
     discretion: Discretion | None = None
+    term_structure: TermStructure | None = None
+    calendar: dict[str, Any] | None = None
+    exclude: list[dict[str, Any]] | None = None
 
 
 def listed_values(entry: object, where: str, limit: int = MAX_CASES) -> list[Any]:
