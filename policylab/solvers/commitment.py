@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.backward import (
     backward_limit,
@@ -16,7 +17,10 @@ from policylab.solvers.loadings import complete_rules
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.qz import saddle_path
 from policylab.solvers.riccati import solve_riccati
-from policylab.solvers.solution import RESIDUAL_TOLERANCE, Solution
+from policylab.solvers.solution import RESIDUAL_TOLERANCE, UNIT_ROOT_TOLERANCE, Solution
+
+# Losses are scaled to order one, so a curvature this small may be the doubling's error at a unit root.
+IDLE_VALUE = 1e-4
 
 
 def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
@@ -36,6 +40,8 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
         else:
             start[:states], iterations = solve_riccati(stages, problem.discount, terminal)
             limit = sweep(stages, start)[0]
+            if problem.discount > 1 - UNIT_ROOT_TOLERANCE:
+                limit = _without_idle_levels(stages, limit)
         guesses = sweep(stages, limit)
         if not distance(guesses[0], limit) < RESIDUAL_TOLERANCE:
             raise NoSolutionError(
@@ -45,6 +51,27 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
         residual = optimality_residual(stages, limit, guesses, problem.sizes.decisions)
         rules = complete_rules(dual.problem, stages, guesses, as_limit=False)
         return dual.solution(rules, iterations, residual)
+
+
+def _without_idle_levels(stages: list[Bellman], guess: Array) -> Array:
+    """Give a level that does not matter, such as the price level, a value of exactly zero.
+
+    Undiscounted, doubling finds that zero only to the square root of the rounding error. Policy would then
+    respond faintly to the level, and stationary variables would seem to share its unit root.
+    """
+    states = guess.shape[1]
+    curvatures, directions = np.linalg.eigh(guess[:states])
+    is_idle = np.abs(curvatures) < IDLE_VALUE
+    if np.abs(curvatures[is_idle]).max(initial=0.0) < 1e-13:
+        return guess
+    start = guess.copy()
+    start[:states] = directions * np.where(is_idle, 0.0, curvatures) @ directions.T
+    try:
+        polished = backward_limit(stages, start, True).value
+    except NoSolutionError:
+        return guess
+    # A level with a tiny weight of its own keeps creeping up from zero.
+    return polished if distance(sweep(stages, polished)[0], polished) < 1e-11 else guess
 
 
 def solve_commitment_by_qz(problem: Problem) -> Solution:

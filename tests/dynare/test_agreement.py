@@ -84,3 +84,21 @@ def test_the_price_level_under_commitment_has_its_closed_form(discount, read, so
     level = root / np.sqrt(1 - root**2)
     expected = [level * np.sqrt(2 - 2 * root), 0.4 * level, level]
     assert solve_script(script)[0].std == pytest.approx(expected, rel=1e-7)
+
+
+def test_undiscounted_price_levels_do_not_infect_other_variables(read, solve_script):
+    script = read("""@#for s in 1:3
+        var pi@{s} y@{s} p@{s} i@{s}; varexo u@{s};
+        @#endfor
+        @#for s in 1:3
+        model; p@{s} = p@{s}(-1) + pi@{s};
+        pi@{s} = 0.6*pi@{s}(+1) + 0.3*pi@{s}(-1) + @{0.05 + s/100}*y@{s} + u@{s};
+        y@{s} = 0.5*y@{s}(+1) + 0.4*y@{s}(-1) - 0.3*(i@{s} - pi@{s}(+1)) + 0.05*y@{mod(s, 3) + 1};
+        end; shocks; var u@{s} = 1; end;
+        @#endfor
+        planner_objective pi1^2 + pi2^2 + pi3^2 + 0.5*(y1^2 + y2^2 + y3^2) + 0.1*(i1^2 + i2^2 + i3^2);
+        ramsey_policy;""")
+    (solved,) = solve_script(script)
+    assert solved.unit_root_variables == ("p1", "p2", "p3")
+    levels = [solved.states.index(f"p{sector}(-1)") for sector in (1, 2, 3)]
+    assert np.abs(solved.solution.outputs[0, solved.variables.index("i1"), levels]).max() < 1e-11
