@@ -59,6 +59,7 @@ class Piazzesi(AffinePricer):
     The short rate is the target theta plus a spread s with variance v; z is a latent factor. A meeting lasts
     the day that starts at its time. The target then jumps with intensities lambda_bar +/- lambda'(X - mean),
     and at other times with lambda_between each way. `negative_intensity` affects simulations only.
+    `spread` is a constant added to the short rate, and so to every yield.
     """
 
     model: ClassVar[str] = "piazzesi"
@@ -80,6 +81,7 @@ class Piazzesi(AffinePricer):
     sigma_v: float = number(None, VOLATILITY)
     jump: float = number(0.0025, STEP)
     lambda_between: float = number(0.2, Range(0, 365))
+    spread: float = number(0.0, RATE)
     measure: str = option(*MEASURES)
     negative_intensity: str = option("opposite", "zero")
 
@@ -237,7 +239,7 @@ class Piazzesi(AffinePricer):
         if self.volatility == "constant":
             terms[0] += self.v_bar * terms[3]
             terms[3] = 0
-        return terms[0], dict(zip(_NAMES, terms[1:], strict=True))
+        return terms[0] - self.spread * maturities, dict(zip(_NAMES, terms[1:], strict=True))
 
     def _decided_by(self, meeting: float) -> float:
         return meeting + DAY
@@ -257,4 +259,5 @@ class Piazzesi(AffinePricer):
             negative=self.negative_intensity,
         )
         drawn.states["z"] = drawn.states.pop("factors")[..., 0]
-        return drawn
+        discount = drawn.discount * np.exp(-self.spread * drawn.times)
+        return replace(drawn, short_rate=drawn.short_rate + 100 * self.spread, discount=discount)
