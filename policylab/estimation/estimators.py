@@ -9,6 +9,7 @@ from policylab.estimation.estimate import Estimator
 _MODULES = {
     "dillen": "policylab.estimation.dillen",
     "realdon": "policylab.estimation.realdon",
+    "piazzesi": "policylab.estimation.piazzesi",
     "renne": "policylab.estimation.renne",
 }
 
