@@ -17,7 +17,7 @@ def _solve_script(script, settings=None):
     return solved
 
 
-def _largest_gap(solved, figures, variables=None, shocks=None, means=True):
+def _largest_gap(solved, figures, variables=None, shocks=None):
     """Compare a solution with Dynare's figures. The mappings give Dynare's names where they differ."""
     rows = [
         figures["variables"].index((variables or {}).get(name, name))
@@ -29,7 +29,7 @@ def _largest_gap(solved, figures, variables=None, shocks=None, means=True):
     finite = np.isfinite(std)
     gaps = [
         (solved.std[: len(rows)] - std)[finite],
-        (solved.moments.mean[: len(rows)] - mean)[finite] * means,
+        (solved.moments.mean[: len(rows)] - mean)[finite],
     ]
     for shock, responses in zip(solved.shocks, solved.responses(8, 1), strict=True):
         name = (shocks or {}).get(shock, shock)

@@ -41,8 +41,7 @@ def test_every_step_of_a_file_agrees_with_dynare(name, solve_script, largest_gap
 def test_dynare_ran_the_export_to_the_labs_numbers(name, largest_gap):
     solved = solve_case(exported_case(name))
     innovations = {"u": "e_u_2"} if name.startswith("awkward") else {}
-    has_trend = name in ("trend-discretion", "trend-rule")
-    assert largest_gap(solved, figures(name)[0], RESPELT, innovations, means=not has_trend) < 1e-6
+    assert largest_gap(solved, figures(name)[0], RESPELT, innovations) < 1e-6
 
 
 @pytest.mark.parametrize("name", EXPORTS)

@@ -57,7 +57,7 @@ def test_discretion_gets_instruments_where_the_source_names_none(read, solve_scr
     assert solve_script(read(text))[0].std == pytest.approx(expected)
 
 
-def test_a_trend_is_left_out_in_so_many_words():
+def test_a_trend_is_taken_out_in_so_many_words():
     model = load_model(FILES / "price-level.model")
     assert "has a trend" in export(model, "discretion", y_star=1)
     assert "has a trend" not in export(model, "commitment", y_star=1)

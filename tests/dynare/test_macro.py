@@ -40,6 +40,10 @@ def test_a_branch_that_is_not_taken_is_not_evaluated():
     assert expanded("@#define on\n@#IFDEF on\nyes\n@#else\n@{missing}\n@#endif // done") == ["yes"]
 
 
+def test_the_first_line_may_define_macros():
+    assert expanded('// --+ options: nostrict -Dsize=2, -Dland="de" +--\n@{size}@{land}')[1] == "2de"
+
+
 def test_lines_are_right_through_loops_and_includes(read, tmp_path):
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts" / "outer.inc").write_text('@#include "inner.inc"')

@@ -66,6 +66,11 @@ def test_an_override_holds_throughout(read):
     assert [persistence(step, rho=0.4) for step in steps] == pytest.approx([0.2, 0.1])
 
 
+def test_a_helper_can_be_overridden_before_the_file_sets_it(read):
+    steps = read(AR + "stoch_simul;\nlate = 0.1;\nhalf = late; stoch_simul;", late=0.8).steps
+    assert [persistence(step, late=0.8) for step in steps] == pytest.approx([0.3, 0.8])
+
+
 def test_an_override_supplies_what_the_lab_cannot_work_out(read):
     text = AR + "guess = fzero(@(r) r - 0.5, 0);\nhalf = guess; stoch_simul;"
     with pytest.raises(InputError, match="line 5: guess is set by MATLAB"):
@@ -189,6 +194,14 @@ def test_the_users_own_matlab_files_are_looked_at(read, tmp_path):
 )
 def test_arithmetic_is_matlabs(formula, value, read):
     assert read(f"{AR}rho = {formula}; stoch_simul;").steps[0].model.parameters["rho"] == pytest.approx(value)
+
+
+def test_a_long_chain_of_locals_is_shared_rather_than_copied(read):
+    chain = "".join(f"# l{k + 1} = (l{k} + l{k})/2;" for k in range(400))
+    (step,) = read(
+        AR.replace("x = half*x(-1)", f"# l0 = half*x(-1); {chain} x = l400") + "stoch_simul;"
+    ).steps
+    assert persistence(step) == pytest.approx(0.3)
 
 
 def test_names_that_the_lab_uses_itself_are_free_in_a_file(read):

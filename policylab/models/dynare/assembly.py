@@ -1,14 +1,18 @@
 """Assemble the model that one solve command sees."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from policylab.arrays import Array
+from policylab.errors import InputError
 from policylab.models import syntax
 from policylab.models.dynare.structure import Structure
 from policylab.models.dynare.values import Cell, Values
-from policylab.models.forms import CONSTANT
+from policylab.models.forms import CONSTANT, Linear
+from policylab.models.layout import MAX_UNKNOWNS
 from policylab.models.model import Model
 from policylab.models.scalars import Scalar
 from policylab.models.syntax import Expression, Reference, Source, Statement
@@ -74,20 +78,27 @@ def system_of(model: Model) -> System:
     return model._compile({}).system
 
 
-def curvature(system: System) -> tuple[list[tuple[str, int]], np.ndarray]:
+def curvature(system: System) -> tuple[list[tuple[str, int]], Array]:
     """Return the dated variables in the loss, and its symmetric matrix of weights on them."""
     numbers = system.program.run({})
     squares = system.objectives["loss"]
     terms = {term[:2] for one in squares for term in (*one.left, *one.right) if term.name != CONSTANT}
+    if len(terms) > MAX_UNKNOWNS:
+        raise InputError(f"the objective may have at most {MAX_UNKNOWNS} variables, counting leads and lags.")
     index = {term: position for position, term in enumerate(sorted(terms))}
-    sides = np.zeros((2, len(squares), len(index)))
-    for row, square in enumerate(squares):
-        for side, form in enumerate((square.left, square.right)):
-            for term, number in form.items():
-                if term.name != CONSTANT:
-                    sides[side, row, index[term[:2]]] += Scalar(number, term.slots).value(numbers)
+
+    def side(form: Linear) -> tuple[list[int], Array]:
+        sizes: dict[int, float] = defaultdict(float)
+        for term, number in form.items():
+            if term.name != CONSTANT:
+                sizes[index[term[:2]]] += Scalar(number, term.slots).value(numbers)
+        return list(sizes), np.array(list(sizes.values()))
+
+    weights = np.zeros((len(index), len(index)))
     with np.errstate(all="ignore"):
-        weights = sides[0].T * [square.weight.value(numbers) for square in squares] @ sides[1]
+        for square in squares:
+            (rows, left), (columns, right) = side(square.left), side(square.right)
+            weights[np.ix_(rows, columns)] += square.weight.value(numbers) * np.outer(left, right)
         return list(index), (weights + weights.T) / 2
 
 

@@ -59,9 +59,8 @@ def _discretion(model: FlatModel, preview: Preview) -> Iterator[str]:
 def _levels(
     model: FlatModel, preview: Preview, restatement: Restatement, block: str, reason: str
 ) -> Iterator[str]:
-    levels = dict.fromkeys([*model.variables, *model.shocks], 0.0) | model.values
-    levels |= {model.names.spelt[name]: mean for name, mean in (preview.means or {}).items()}
-    for name, form in [*model.locals.items(), *((name, form) for form, name in restatement.added.items())]:
+    levels = model.levels(preview.means)
+    for form, name in restatement.added.items():
         levels[name] = evaluate(form, levels.__getitem__)
     if any(levels[name] for name in model.variables):
         yield from (f"// {reason}", f"{block};")

@@ -35,6 +35,9 @@ class Translation:
         self._room = 10_000 + 5 * structure.size
 
     def equations(self) -> list[syntax.Statement]:
+        # Taken in order, a long chain of local variables needs no deep recursion.
+        for name, _, place in self._structure.locals.values():
+            self.translate(Reference(name), place)
         return [
             syntax.Equation(
                 self.translate(left, place), self.translate(right, place), name=name, where=str(place)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from policylab.errors import InputError, choose
 from policylab.models.calibration import Calibration
+from policylab.models.dynare.arithmetic import evaluate
 from policylab.models.dynare.commands import solve_commands
 from policylab.models.dynare.flat import FlatEquation, FlatModel
 from policylab.models.dynare.preview import SOLVERS, Preview
@@ -21,7 +22,7 @@ def to_mod(calibration: Calibration, policy: str, title: str = "") -> str:
     model = FlatModel(calibration, with_rules=policy == "rule")
     preview = Preview(calibration, policy)
     if preview.has_trend:
-        _drop_constants(model)
+        _detrend(model, model.levels(preview.means))
     # The commands come first: stating an objective may add variables and equations.
     commands = solve_commands(model, preview)
     _mention_every_shock(model)
@@ -50,16 +51,12 @@ def _check_policy(calibration: Calibration, policy: str) -> None:
         )
 
 
-def _drop_constants(model: FlatModel) -> None:
-    model.equations = [
-        FlatEquation(model.without_constants(left), model.without_constants(right), name)
-        for left, right, name in model.equations
-    ]
-    model.locals = {
-        name: model.without_constants(one, model.degree(one)) for name, one in model.locals.items()
-    }
-    if "loss" in model.objectives:
-        model.objectives["loss"] = model.without_constants(model.objectives["loss"], 2)
+def _detrend(model: FlatModel, levels: dict[str, float]) -> None:
+    """Dynare needs a steady state. Taking a trend out of a variable changes only the equations' constants."""
+    for index, (left, right, name) in enumerate(model.equations):
+        gap = evaluate(Sum((right,), (left,)), levels.__getitem__)
+        if abs(gap) > 1e-10:
+            model.equations[index] = FlatEquation(left, Sum((right,), (Number(round(gap, 13)),)), name)
 
 
 def _mention_every_shock(model: FlatModel) -> None:
@@ -78,8 +75,8 @@ def _header(model: FlatModel, title: str, policy: str, has_trend: bool) -> Itera
     if renamed := [f"{plain(name)} is {spelt}" for name, spelt in model.names.spelt.items() if name != spelt]:
         yield f"// Dynare does not accept some of the names, so {', '.join(renamed)}."
     if has_trend:
-        yield "// A variable has a trend, which Dynare cannot carry. Constants and targets are left out, so"
-        yield "// each variable is a deviation from its mean or trend. Volatilities and responses stay."
+        yield "// A variable has a trend, which Dynare cannot carry. It stands here for its deviation from"
+        yield "// that trend, at these parameter values: hence the number subtracted in its equation."
     if model.correlations:
         yield "// Dynare orthogonalises correlated shocks for its responses; the lab moves one innovation"
         yield "// alone. Remove the corr lines to get the lab's responses. Keep them for its volatilities."

@@ -1,5 +1,6 @@
 """A calibrated model as plain statements in Dynare's names: no loops, indices, options or AR(1) shocks."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from policylab.models import syntax
@@ -59,19 +60,13 @@ class FlatModel:
     def value(self, expression: Expression) -> float:
         return float(evaluate(expression, self.values.__getitem__))
 
-    def without_constants(self, expression: Expression, degree: int = 1) -> Expression:
-        """Keep the terms of the given degree alone."""
-        if self.degree(expression) < degree:
-            return Number(0.0)
-        if isinstance(expression, Sum):
-            added, subtracted = (
-                tuple(self.without_constants(term, degree) for term in terms if self.degree(term) == degree)
-                for terms in (expression.added, expression.subtracted)
-            )
-            return Sum(added, subtracted)
-        return rebuilt(
-            expression, lambda part: self.without_constants(part, own) if (own := self.degree(part)) else part
-        )
+    def levels(self, means: Mapping[str, float]) -> dict[str, float]:
+        """Return every name's value in a steady state, given the means under the lab's names."""
+        levels = dict.fromkeys([*self.variables, *self.shocks], 0.0) | self.values
+        levels |= {self.names.spelt[name]: mean for name, mean in means.items()}
+        for name, form in self.locals.items():
+            levels[name] = evaluate(form, levels.__getitem__)
+        return levels
 
     def unused_shocks(self) -> list[str]:
         sides = [*(side for one in self.equations for side in (one.left, one.right)), *self.locals.values()]

@@ -36,13 +36,17 @@ class Interpreter:
             if kind != "parameters":
                 fault = f"the variable {name} is used outside the model block, where it has no value."
                 values.variables[name] = values.unknown(name, place, fault)
-            elif name in fixed:
-                values.assign(values.unknown(name, place, ""))
+            elif setting := values.setting(name, place):
+                values.assign(setting)
 
     def run(self, statements: Sequence[Command | Matlab], end: Place) -> tuple[Step, ...]:
         commands = [one for one in statements if isinstance(one, Command)]
         # Dynare compiles the objective with the model, so it may come after the command that uses it.
         self._planner.read_objectives([one for one in commands if one.keyword == "planner_objective"])
+        for statement in statements:
+            # A helper that the user sets belongs to every step, even those before the file first sets it.
+            if isinstance(statement, Matlab):
+                self._values.setting(statement.text.partition("=")[0].strip(), statement.place)
         for statement in statements:
             if self.matlab.has_returned:
                 break

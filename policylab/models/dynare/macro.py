@@ -43,8 +43,17 @@ _Item = Line | _Directive | list[_Branch]
 def expand(text: str, path: Path) -> list[Line]:
     """Return the lines of the file at `path`, whose content is `text`, with every directive carried out."""
     expansion = _Expansion(path)
-    expansion.run(_nest(text, path.name), depth=0)
+    expansion.run([*_command_line(text, path.name), *_nest(text, path.name)], depth=0)
     return expansion.lines
+
+
+def _command_line(text: str, name: str) -> Iterator[_Directive]:
+    """A first line such as `// --+ options: -Dflag=1 -Iparts +--` holds options for Dynare itself."""
+    first_line = text.lstrip().partition("\n")[0]
+    if found := re.match(r"//\s*--\+\s*options:([^+]*)\+--", first_line):
+        for letter, argument in re.findall(r"(?<![^\s,])-([DI])([^\s,]+)", found[1]):
+            word, argument = ("define", argument) if letter == "D" else ("includepath", f'"{argument}"')
+            yield _Directive(word, argument, Place(name, 1))
 
 
 def _items(text: str, name: str) -> Iterator[Line | _Directive]:

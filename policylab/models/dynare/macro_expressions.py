@@ -9,6 +9,7 @@ from policylab.models.dynare import macro_values as values
 from policylab.models.dynare.macro_values import Value
 
 MAX_NESTING = 50
+MAX_LENGTH = 100_000
 MAX_WORK = 500_000
 
 _TOKEN = re.compile(
@@ -32,6 +33,8 @@ class Loop(NamedTuple):
 
 class MacroParser:
     def __init__(self, text: str) -> None:
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"a macro expression may have at most {MAX_LENGTH:,} characters.")
         self._tokens = [token for token in _TOKEN.findall(text) if token][::-1]
         self._depth = 0
 

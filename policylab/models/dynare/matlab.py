@@ -18,6 +18,8 @@ from policylab.models.dynare.tokens import Tokens
 from policylab.models.dynare.values import Cell, Values
 from policylab.textfiles import read_text
 
+LONGEST_FORMULA = 10_000
+
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try", "do", "function", "unwind_protect")
 _CLOSERS = ("end", "until", "end_try_catch", "end_unwind_protect", *(f"end{word}" for word in _OPENERS))
 _WORD = re.compile(r"[A-Za-z_]\w*")
@@ -88,7 +90,7 @@ class Bystander:
 
     def _computed(self, name: str, text: str, place: Place) -> Cell:
         try:
-            written = parse_rest(Tokens.of(text, place))
+            written = parse_rest(Tokens.of(text if len(text) <= LONGEST_FORMULA else "", place))
         except InputError:
             return self._values.unknown(name, place, f"{name} is set by MATLAB that the lab cannot run.")
         return self.guarded(self._values.compute(name, written, place, self._values.workspace.get))

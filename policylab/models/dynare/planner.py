@@ -96,7 +96,7 @@ class Planner:
         inherited = self.rules.inherited(number, cells_behind(statements, self._values), place)
         source = assemble(self._name, self._structure, self._values, statements, instruments)
         model = self._compiled(source, place)
-        self._values.spend(2 * system_of(model).work)
+        self._values.spend(2 * system_of(model).work + 10 * len(source.statements))
         if is_planned or (policy == "optimal-rule" and not self.rules.weights):
             model = self._as_loss(model, source, policy)
         if any(one.only == "static" for one in self._structure.equations):

@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import null_space, qr
 
-from policylab.errors import NoSolutionError
+from policylab.arrays import Array
+from policylab.errors import InputError, NoSolutionError
 from policylab.models.calibration import Calibration
 from policylab.models.forms import CONSTANT
 from policylab.models.scalars import Scalar
@@ -22,23 +23,34 @@ class Preview:
         self.calibration, self.policy = calibration, policy
         self._matrices = calibration.matrices(rule=policy == "rule")
 
-    @cached_property
-    def means(self) -> dict[str, float] | None:
-        """The reported variables in a steady state, or None if there is a trend. Zeros may be left out."""
-        exogenous = self._matrices.layout.exogenous
-        if CONSTANT not in exogenous or self._solution is None:
+    @property
+    def means(self) -> dict[str, float]:
+        """The reported variables' means, and the origins of any trends. Zeros may be left out."""
+        if self._solution is None or not self._long_run.any():
             return {}
-        conditions = np.eye(len(self._solution.impact)) - self._solution.transitions[0]
-        level = conditions[exogenous.index(CONSTANT)] = np.eye(len(conditions))[exogenous.index(CONSTANT)]
-        state = np.linalg.lstsq(conditions, level, rcond=1e-10)[0]
-        if np.abs(conditions @ state - level).max() > 1e-8:
-            return None
-        means = (self._solution.outputs[0] @ state).round(13).tolist()
+        means = (self._solution.outputs[0] @ self._long_run[0]).round(13).tolist()
         return dict(zip(self.calibration.system.reported, means, strict=False))
 
     @property
     def has_trend(self) -> bool:
-        return self.means is None
+        return bool(np.abs(self._long_run[1]).max(initial=0.0) > 1e-9)
+
+    @cached_property
+    def _long_run(self) -> Array:
+        """The origin and the slope of a line that the state follows when there are no shocks."""
+        exogenous = self._matrices.layout.exogenous
+        if CONSTANT not in exogenous or self._solution is None:
+            return np.zeros((2, 0))
+        identity = np.eye(len(self._solution.impact))
+        change = self._solution.transitions[0] - identity
+        conditions = np.block([[change, -identity], [0 * identity, change]])
+        constant = np.eye(len(conditions))[exogenous.index(CONSTANT)]
+        line = np.linalg.lstsq(np.vstack([conditions, constant]), np.append(0 * constant, 1.0), rcond=1e-10)[
+            0
+        ]
+        if np.abs(conditions @ line).max() > 1e-8:
+            raise InputError("A variable grows faster than a linear trend, which Dynare cannot carry.")
+        return line.reshape(2, -1)
 
     @property
     def has_unit_root(self) -> bool:

@@ -82,13 +82,14 @@ class Values:
         except InputError as error:
             return self.unknown(name, place, f"cannot work out {name}. {error}")
 
+    def setting(self, name: str, place: Place) -> Cell | None:
+        """Return the user's value for a name, if there is one. It has one cell for the whole script."""
+        if name in self.fixed and name not in self.settings:
+            self.settings[name] = self.cell(name, Number(self.fixed[name]), place)
+        return self.settings.get(name)
+
     def unless_fixed(self, cell: Cell) -> Cell:
-        """Return the cell, or the user's setting for its name, which has one cell for the whole script."""
-        if cell.name not in self.fixed:
-            return cell
-        if cell.name not in self.settings:
-            self.settings[cell.name] = self.cell(cell.name, Number(self.fixed[cell.name]), cell.place)
-        return self.settings[cell.name]
+        return self.setting(cell.name, cell.place) or cell
 
     def assign(self, cell: Cell) -> None:
         self.parameters[cell.name] = self.workspace[cell.name] = self.unless_fixed(cell)
@@ -109,7 +110,7 @@ class Values:
         pending = list(formulas)
         while pending:
             keys = list(names_in(pending.pop()))
-            self.spend(1 + len(keys))
+            self.spend(4 + len(keys))
             for key in keys:
                 if key in self.cells and key not in found:
                     found[key] = self.cells[key]
