@@ -5,10 +5,18 @@ import unicodedata
 from collections.abc import Iterable
 
 from policylab.report.contents import Table
-from policylab.report.words import INFINITE, LONG_LABEL, cells, column_widths, panels, printable
+from policylab.report.words import (
+    INFINITE,
+    LONG_LABEL,
+    cells,
+    column_widths,
+    panels,
+    printable,
+    with_subheadings,
+)
 
-PAGE_WIDTH = 84  # characters of small type
-PAGE_ROWS = 40
+PAGE_WIDTH = 100  # characters of small type, between margins of an inch
+PAGE_ROWS = 36
 _SPECIAL = {
     **{one: "\\" + one for one in "&%$#_{}"},
     # Bare brackets or a star after a line break would be read as the break's options.
@@ -27,18 +35,18 @@ _GREEK_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Up
 
 def latex_table(table: Table) -> str:
     """Return a float for a paper. A wide table becomes stacked panels, and a long one several floats."""
-    rows, runs = cells(table), panels(table, PAGE_WIDTH)
-    blocks = [
-        (run, rows[first : first + PAGE_ROWS]) for run in runs for first in range(0, len(rows), PAGE_ROWS)
-    ]
+    table, subheadings = with_subheadings(table)
+    rows = list(enumerate(cells(table)))
     floats: list[list[str]] = [[]]
     used = 0
-    for run, some in blocks:
-        if floats[-1] and used + len(some) > PAGE_ROWS:
-            floats.append([])
-            used = 0
-        floats[-1].append(_tabular(table, run, some))
-        used += len(some) + 3
+    for run in panels(table, PAGE_WIDTH):
+        for first in range(0, len(rows), PAGE_ROWS):
+            some = dict(rows[first : first + PAGE_ROWS])
+            if floats[-1] and used + len(some) > PAGE_ROWS:
+                floats.append([])
+                used = 0
+            floats[-1].append(_tabular(table, run, some, subheadings))
+            used += len(some) + 3
     return "\n".join(_float(table, parts, is_first=place == 0) for place, parts in enumerate(floats))
 
 
@@ -62,12 +70,17 @@ def _float(table: Table, tabulars: list[str], *, is_first: bool) -> str:
     caption = f"\\caption{{{escape(table.title)}{'' if is_first else ' (continued)'}}}"
     lines = [r"\begin{table}[htbp]", r"\centering\footnotesize\setlength{\tabcolsep}{4pt}", caption]
     lines += [f"\\label{{tab:{table.name}}}"] if is_first else []
+    lines.append(r"\smallskip")
     lines.append("\n\\par\\medskip\n".join(tabulars))
-    lines += [f"\\par\\smallskip\\parbox{{0.9\\linewidth}}{{{escape(table.note)}}}"] if table.note else []
+    lines += (
+        [f"\\par\\smallskip\\parbox{{0.9\\linewidth}}{{\\centering {escape(table.note)}}}"]
+        if table.note
+        else []
+    )
     return "\n".join([*lines, r"\end{table}", ""])
 
 
-def _tabular(table: Table, run: list[int], rows: list[list[str]]) -> str:
+def _tabular(table: Table, run: list[int], rows: dict[int, list[str]], subheadings: dict[int, str]) -> str:
     sides = ["l" if place < table.labels else "r" for place in run]
     headings = [_heading(str(table.frame.columns[at]), side) for at, side in zip(run, sides, strict=True)]
     widths = column_widths(table)
@@ -75,9 +88,11 @@ def _tabular(table: Table, run: list[int], rows: list[list[str]]) -> str:
         sides = ["p{10em}" if widths[at] > LONG_LABEL else side for at, side in zip(run, sides, strict=True)]
     lines = [f"\\begin{{tabular}}{{{''.join(sides)}}}", r"\toprule"]
     lines += [" & ".join(headings) + r" \\", r"\midrule"]
-    for index, row in enumerate(rows):
-        if index and table.labels > 1 and row[table.labels - 2]:
-            lines.append(r"\addlinespace")
+    for index, row in rows.items():
+        if subheadings and (index in subheadings or index == min(rows)):
+            text = escape(subheadings[max(start for start in subheadings if start <= index)])
+            lines += [r"\addlinespace"] * (index > min(rows))
+            lines.append(f"\\multicolumn{{{len(run)}}}{{l}}{{\\itshape {text}}} \\\\")
         lines.append(" & ".join(_cell(row[place], place >= table.labels) for place in run) + r" \\")
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 

@@ -10,7 +10,7 @@ from matplotlib.transforms import ScaledTranslation
 
 # In inches. The gaps leave room for the last tick label to overhang its panel.
 EDGE = 0.06
-COLUMN_GAP = 0.13
+COLUMN_GAP = 0.15
 ROW_GAP = 0.11
 
 

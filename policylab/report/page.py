@@ -10,7 +10,7 @@ import tomli_w
 from policylab.experiments.results import Results
 from policylab.report import contents
 from policylab.report.contents import Chart, Table
-from policylab.report.words import cells, panels
+from policylab.report.words import cells, panels, with_subheadings
 
 FAILURES_SHOWN = 50
 PAGE_WIDTH = 104  # characters of a printed table
@@ -30,7 +30,10 @@ def report_page(results: Results, drawn: Sequence[tuple[Chart, bytes]], tables: 
         description=record["scenario"].get("description"),
         findings=contents.findings(results),
         charts=[(chart, base64.b64encode(svg).decode()) for chart, svg in drawn],
-        tables=[(table, cells(table), panels(table, PAGE_WIDTH)) for table in tables],
+        tables=[
+            (table, subheadings, cells(table), panels(table, PAGE_WIDTH))
+            for table, subheadings in map(with_subheadings, tables)
+        ],
         failures=results.failures[:FAILURES_SHOWN],
         failure_count=len(record["failures"]),
         notes=results.notes,

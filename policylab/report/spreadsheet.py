@@ -74,7 +74,7 @@ def _row(sheet: Any, values: Iterable[Any], font: Font | None = None) -> list[An
 def _cell(sheet: Any, value: Any, font: Font | None) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)  # a spreadsheet has no infinity
-    if not isinstance(value, str) or (value.isidentifier() and font is None):
+    if not isinstance(value, str) or (value[:1].isalnum() and value.isprintable() and font is None):
         return value
     cell = WriteOnlyCell(sheet, printable(value))
     cell.data_type = "s"

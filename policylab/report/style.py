@@ -67,6 +67,17 @@ def procedure_look(name: str, procedures: Sequence[str] = PROCEDURES) -> Look:
 
 
 def policy_look(name: str) -> Look:
-    """Policies take the colours after the paper's three procedures, so that the two are not confused."""
-    place = POLICIES.index(name) if name in POLICIES else len(POLICIES)
+    return other_look(POLICIES.index(name) if name in POLICIES else len(POLICIES))
+
+
+def other_look(place: int) -> Look:
+    """Colours start after those of the paper's three procedures, so that the series is not taken for one."""
     return replace(look(place), colour=look(len(PROCEDURES) + place).colour)
+
+
+# A meeting's outcomes, as they are stacked from the bottom.
+OUTCOMES = {
+    "cut": Look(COLOURS[0], "solid", "v", ""),
+    "hold": Look(FAINT, "solid", "o", ""),
+    "rise": Look(COLOURS[1], "solid", "^", "/////"),
+}

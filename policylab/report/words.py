@@ -3,9 +3,11 @@
 import math
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
+from policylab.experiments.results import describe_case
 from policylab.report.contents import Table
 
 MISSING = "n/a"
@@ -56,7 +58,7 @@ def cells(table: Table) -> list[list[str]]:
     columns = []
     for place, (name, values) in enumerate(table.frame.items()):
         if place < table.labels:
-            columns.append([printable(f"{one:g}" if isinstance(one, float) else one) for one in values])
+            columns.append([_label(one) for one in values])
         else:
             columns.append(_column(list(values), table.decimals.get(str(name))))
     rows = [list(row) for row in zip(*columns, strict=True)]
@@ -81,6 +83,23 @@ def _cell(value: Any, form: str) -> str:
     if not math.isfinite(value) or abs(float(value)) >= 1e7:
         return number(float(value))
     return "0" if value == 0 and form.endswith("e") else format(value, form)
+
+
+def with_subheadings(table: Table) -> tuple[Table, dict[int, str]]:
+    """Narrow a table: outer labels that span several rows become subheadings, keyed by their first row."""
+    outer = table.frame.iloc[:, : table.labels - 1]
+    starts = outer.ne(outer.shift()).any(axis=1).to_numpy().nonzero()[0].tolist()
+    if table.labels < 2 or len(starts) > 0.75 * len(outer):
+        return table, {}
+    subheadings = {
+        row: printable(describe_case({name: _label(values.iloc[row]) for name, values in outer.items()}))
+        for row in starts
+    }
+    return replace(table, frame=table.frame.iloc[:, table.labels - 1 :], labels=1), subheadings
+
+
+def _label(value: object) -> str:
+    return printable(f"{value:g}" if isinstance(value, float) else value)
 
 
 def panels(table: Table, width: int, gap: int = 2) -> list[list[int]]:

@@ -52,7 +52,9 @@ def ranking(study: Study) -> Iterator[Chart]:
             f"How far each {study.series} falls short of the best one in the same setting. The loss is "
             f"{criterion}; its level is in brackets. A bar that ends within the grey band is a tie.{note}"
         )
-        yield Chart("ranking", caption, partial(_draw_ranking, study, table, groups, criterion))
+        yield Chart(
+            "ranking", caption + series_note(study), partial(_draw_ranking, study, table, groups, criterion)
+        )
 
 
 def _draw_ranking(study: Study, table: pd.DataFrame, groups: Sequence[Group], criterion: str) -> Figure:
@@ -132,6 +134,9 @@ def _draw_volatility(
         canvas.label(top, title=study.label(variable), x=f"Std. dev., {study.unit(variable)}", width=width)
         for bottom in panels[1:, column]:
             _bars(bottom, lines, heights, thickness, percent_change(std[..., column], std[:, :1, column]))
+            for row in np.flatnonzero(np.isnan(std[:, 0, column])).tolist():
+                remark(bottom, "n/a", 0, row)
+            bottom.margins(x=0.12)
             canvas.zero_line(bottom, "x")
             canvas.label(bottom, x=f"Difference from {next(iter(lines))}, %", width=width)
     for panel in panels[0]:

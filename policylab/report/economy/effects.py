@@ -18,8 +18,9 @@ def effects(study: Study) -> Iterator[str]:
         return
     if "ranking" not in study.results:
         yield from levels(study)
-    ranked = study.about["ranked_by"]
-    changes = [name for name in study.varied if name not in ("step", "procedure", ranked)]
+    covered = ("step", "procedure", study.about["ranked_by"])
+    changes = [] if MEETINGS in study.axes else [name for name in study.varied if name not in covered]
+    changes = changes or [MEETINGS] * (MEETINGS in study.axes and study.losses() is None)
     # What is special to this scenario comes first, and two changes are as many as a briefing can hold.
     for name in sorted(changes, key=lambda one: (one == "policy", one == "regime"))[:2]:
         yield from _change(study, volatility, name)
@@ -64,6 +65,8 @@ def _change(study: Study, volatility: pd.DataFrame, name: str) -> Iterator[str]:
     rows = paired(study, volatility, "std", name, first)
     rows = rows[rows[name] == last]
     journey = f"from {study.value_label(name, first)} to {study.value_label(name, last)}"
+    if study.results.record["failures"]:
+        journey += ", where both have a solution"
     # A change often goes one way under commitment and the other under discretion.
     by = ["policy"] if "policy" in study.facets and name != "policy" else []
     for group in study.groups(rows, by):

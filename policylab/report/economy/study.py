@@ -13,7 +13,7 @@ import pandas as pd
 from policylab.experiments.grid import STANDARD_KEYS
 from policylab.experiments.job import SWEEP
 from policylab.experiments.results import Results
-from policylab.report.style import Look, look, policy_look, procedure_look
+from policylab.report.style import Look, look, other_look, policy_look, procedure_look
 
 MEETINGS = "meetings_per_year"
 # Losses within this many percent of the lowest are a tie.
@@ -114,10 +114,12 @@ class Study:
         if self.series is None:
             procedure = self.values.get("procedure", [self.scenario.get("parameters", {}).get("procedure")])
             return procedure_look(procedure[0], self.about["procedures"])
-        return look(self.values[self.series].index(value))
+        return (other_look if self.about["procedures"] else look)(self.values[self.series].index(value))
 
     def describe(self, keys: dict[str, Any]) -> str:
-        return ", ".join(self.value_label(name, value) for name, value in keys.items())
+        """A setting's label. Beside other parts, a long one is cut, so that the rest still show."""
+        parts = [self.value_label(name, value) for name, value in keys.items()]
+        return ", ".join(f"{one[:16]}…{one[-8:]}" if parts[1:] and len(one) > 28 else one for one in parts)
 
     def phrase(self, keys: dict[str, Any]) -> str:
         """A setting as the start of a sentence: "In calm, under commitment"."""

@@ -18,7 +18,7 @@ MOST_PARAMETERS = 60
 
 
 def of_cases(study: Study) -> Iterator[Table]:
-    for build in (_ranking, _volatility, _rules, _losses, _optimal_rule):
+    for build in (_ranking, _volatility, _means, _rules, _losses, _optimal_rule):
         yield from build(study)
 
 
@@ -64,6 +64,17 @@ def _volatility(study: Study) -> Iterator[Table]:
     )
 
 
+def _means(study: Study) -> Iterator[Table]:
+    """Means are worth a table only where a target or a constant moves them from zero."""
+    table, variables = study.ends("means", whole_up_to=SHORT_AXIS), study.main_variables(6)
+    if table is not None and (table.loc[table["variable"].isin(variables), "mean"].abs() > 1e-10).any():
+        cases, labels, cut = _cases(study, table)
+        values = _spread(cases, "variable", "mean", variables).round(12)
+        yield Table(
+            "means", "Long-run means", _beside(labels, values), labels.shape[1], cut.strip(), in_console=True
+        )
+
+
 def _rules(study: Study) -> Iterator[Table]:
     table = study.ends("rules", whole_up_to=SHORT_AXIS)
     if table is None:
@@ -81,7 +92,7 @@ def _rules(study: Study) -> Iterator[Table]:
     if "month" in table and len(table.drop_duplicates([*study.varied, *inner])) > MOST_CASES:
         table, note = table[table["month"] == 1], f"{note} rules.csv has the other months of the year."
     cases, labels, cut = _cases(study, table, inner)
-    subject = "each variable" if "variable" in table else study.label(study.about["instruments"][0])
+    subject = "each variable" if "variable" in table else study.noun(study.about["instruments"][0])
     yield Table(
         "reaction-functions",
         f"Reaction functions: {subject} as a function of the state",
@@ -98,7 +109,7 @@ def _losses(study: Study) -> Iterator[Table]:
         return
     criteria = list(table["criterion"].unique())
     cases, labels, cut = _cases(study, table)
-    note = "; ".join(f"{name}: {criterion_text(name)}" for name in criteria) + "."
+    note = " ".join(f"{name.capitalize()}: {criterion_text(name)}." for name in criteria)
     if "procedure" in study.varied:
         note += " Each procedure has its own loss, so only a common yardstick can rank them."
     yield Table(

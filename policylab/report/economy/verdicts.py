@@ -18,7 +18,9 @@ def verdicts(study: Study) -> Iterator[str]:
     ranking = study.table("ranking")
     if ranking is None:
         return
-    basis = f"The loss is {criterion_text(ranking['criterion'].iloc[0])}, and a gap within {TIE:g}% is a tie."
+    criterion, goals = ranking["criterion"].iloc[0], listed(map(study.noun, study.about["goals"]))
+    weighs = f", which weighs {goals}" if criterion == "yardstick" and goals else ""
+    basis = f"The loss is {criterion_text(criterion)}{weighs}; a gap within {TIE:g}% is a tie."
     sentences = _over_sweep(study, ranking) if study.is_sweep else _over_settings(study, ranking)
     yield f"{next(sentences)} {basis}"
     yield from sentences
