@@ -40,12 +40,17 @@ def draw_history(
     frequency: str,
     maturities: tuple[float, ...],
     seed: int,
+    meeting_days: int = 0,
 ) -> History:
-    """Simulate from the start of 2002. The state "short_rate" is the overnight rate in percent."""
+    """Simulate from the start of 2002. The state "short_rate" is the overnight rate in percent.
+
+    Meetings that last `meeting_days` start that much earlier, so as to be decided on their own date.
+    """
     schedule: Schedule = bank_schedule(bank)
     days = pd.date_range("2002-01-02", periods=round(365 * years), name="date", unit="s")
-    path = pricer.simulate(np.arange(len(days)) / 365, state, schedule.on(days[0]), paths=1, seed=seed)
-    blank = pd.DataFrame(0.0, index=days[days.weekday < 5], columns=pd.Index(maturities, name="maturity"))
+    calendar = schedule.on(days[meeting_days])
+    path = pricer.simulate(np.arange(len(days)) / 365, state, calendar, paths=1, seed=seed)
+    blank = pd.DataFrame(0.0, index=days[days.day_of_week < 5], columns=pd.Index(maturities, name="maturity"))
     blank = thinned(blank, frequency)
     kept = days.get_indexer(blank.index)
     states = {name: values[0, kept] for name, values in path.states.items()}
