@@ -27,8 +27,15 @@ class Contributor(NamedTuple):
 
 
 CONTRIBUTORS: dict[str, tuple[Contributor, ...]] = {
-    "economy": (Contributor("economy.summary", "economy.charts"),),
-    "fit": (Contributor("fitting.summary", "fitting.charts"),),
+    "economy": (
+        Contributor("coupling.summary", "coupling.charts"),
+        Contributor("economy.summary", "economy.charts"),
+    ),
+    "pricer": (Contributor("pricer.summary", "pricer.charts"),),
+    "fit": (
+        Contributor("fitting.summary", "fitting.charts"),
+        Contributor("fitting.piazzesi_summary", "fitting.piazzesi_charts"),
+    ),
 }
 
 

@@ -50,7 +50,7 @@ def fit(sample: FitSample, given: Mapping[str, Any], progress: Progress) -> Esti
         log_likelihood=found.log_likelihood,
         options={
             **settings.pricer_options,
-            **{name: getattr(settings, name) for name in ("quick", "constrained", "paths", "seed")},
+            **{name: getattr(settings, name) for name in ("quick", "constrained", "starts", "paths", "seed")},
             "anchors": history.anchors.tolist(),
         },
         warnings=tuple(remarks.warnings(sample, problem, found, implied_states(model, history))),

@@ -29,17 +29,17 @@ _TRUTH = {
         **{"kappa_v": 0.3, "sigma_v": 0.006, "lambda_v": 8e5, "q_v": -7000.0},
     },
 }
-_DEFAULTS = {"volatility": "constant"}
+_DEFAULTS = {"volatility": "constant", "starts": 1}
 
 
 def example(
     given: Mapping[str, Any],
     seed: int,
     *,
-    years: float = 4,
-    maturities: tuple[float, ...] = (0.25, 0.5, 1, 2, 3, 5),
+    years: float = 5,
+    maturities: tuple[float, ...] = (0.25, 0.5, 0.75, 1, 1.5, 2),
 ) -> Example:
-    """Volatility is constant unless `given` says otherwise, because that fit takes seconds."""
+    """Short maturities and, unless `given` says otherwise, constant volatility make the fit take seconds."""
     settings = read_settings({**_DEFAULTS, **given})
     truth = _SHARED | _TRUTH[settings.volatility] | settings.fixed
     model = make_model(truth | settings.pricer_options)
@@ -51,6 +51,7 @@ def example(
         frequency="weekly",
         maturities=maturities,
         seed=seed,
+        meeting_days=1,
     )
     blank = history.blank
     yields = pd.DataFrame(

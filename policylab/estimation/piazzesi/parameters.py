@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from policylab.curves.piazzesi import Piazzesi
 from policylab.estimation.parameters import Parameter, Values
 
@@ -79,19 +81,25 @@ def from_search(searched: Values, fixed: Mapping[str, float]) -> Values:
     return {name: fixed.get(name, value / _factor(name, searched)) for name, value in searched.items()}
 
 
-def starts(volatility: str, fixed: Mapping[str, float], spread: float) -> list[Values]:
-    """The paper's estimates, and a point at which the states play other roles. Both are in search terms."""
+def starts(volatility: str, fixed: Mapping[str, float], spread: float, count: int, seed: int) -> list[Values]:
+    """The paper's estimates, a point at which the states play other roles, then draws around the two."""
     names = [*SHARED, *(STOCHASTIC_ONLY if volatility == "stochastic" else ())]
-    paper = {name: getattr(Piazzesi(volatility=volatility), name) for name in names} | {"spread": spread}
+    paper = {name: getattr(Piazzesi(volatility=volatility), name) for name in names}
     if volatility == "constant":
         other = {"kappa_s": 6.0, "kappa_z": 0.1, "lambda_s": 2e4, "q_s": 0.0}
     else:
         # v barely moves against its mean, so it is positive whatever the sample.
         other = {"kappa_s": 3.0, "sigma_v": 5e-4, "v_bar": 1.5e-4, "lambda_v": 1e7, "q_s": 0.0, "q_v": 0.0}
-    pace = _pace(fixed)
+    found = [to_search(paper), to_search(paper | other)]
+    rng, pace = np.random.default_rng(seed), _pace(fixed)
+    found += [
+        {name: value * rng.lognormal(0, 0.7) for name, value in found[place % 2].items()}
+        for place in range(count - 2)
+    ]
     return [
-        {name: value * (pace if name.startswith("lambda") else 1) for name, value in to_search(one).items()}
-        for one in (paper, paper | other)
+        {name: value * (pace if name.startswith("lambda") else 1) for name, value in one.items()}
+        | {"spread": spread}
+        for one in found[:count]
     ]
 
 

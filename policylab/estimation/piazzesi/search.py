@@ -1,7 +1,7 @@
-"""The stages of a fit: the quasi-likelihood from two starts, then the simulated one, then standard errors."""
+"""The stages of a fit: the quasi-likelihood from each start, then the simulated one, then standard errors."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from policylab.estimation.piazzesi.likelihood import Draws
 from policylab.estimation.piazzesi.settings import Settings
 from policylab.estimation.piazzesi.states import Model, States, implied_states, make_model
 
-_TRIAL_ITERATIONS = 50  # for each start, after which only the better one goes on
+_TRIAL_ITERATIONS = 50  # for each start, after which only the best one goes on
 _LIVELY = 30.0  # the likelihood is flat in lambda_bar near zero, so a search starts above this
 _BINDING = 1e-3  # expected jumps in a meeting
 
@@ -45,14 +45,14 @@ class Problem:
         held = {"jump": Piazzesi.jump, "lambda_between": Piazzesi.lambda_between}
         self.fixed = held | {"theta_bar": float(history.target.mean())} | settings.fixed
         self.parameters = parameters.search_parameters(settings.volatility, self.fixed)
-        self._last: tuple[Piazzesi, States] | None = None
+        # Pricing is most of the cost, and the spread and the error's parameters do not need it again.
+        self._loadings = lru_cache(32)(lambda pricer: pricer.loadings(history.anchors, history.calendar))
 
     def implied(self, values: Values) -> tuple[Model, States]:
-        """Pricing is most of the cost, and the constraints ask for the same values as the likelihood."""
         model = make_model(values | self.settings.pricer_options)
-        if self._last is None or self._last[0] != model.pricer:
-            self._last = model.pricer, implied_states(model, self.history)
-        return model, self._last[1]
+        bare = self._loadings(replace(model.pricer, spread=0.0))
+        loadings = replace(bare, constant=bare.constant + 100 * model.pricer.spread)
+        return model, implied_states(model, self.history, loadings=loadings)
 
     def log_likelihoods(self, values: Values, draws: Draws | None) -> Array:
         model, states = self.implied(values)
@@ -125,7 +125,8 @@ def search(problem: Problem, progress: Progress) -> Found:
 def _quasi_stages(problem: Problem, progress: Progress) -> list[Optimum]:
     """The searches made, with the best last."""
     settings, trials, refusals = problem.settings, [], []
-    starts = parameters.starts(settings.volatility, problem.fixed, float(problem.gaps.mean()))
+    spread = float(problem.gaps.mean())
+    starts = parameters.starts(settings.volatility, problem.fixed, spread, settings.starts, settings.seed)
     limit = min(_TRIAL_ITERATIONS, settings.max_iterations)
     for number, start in enumerate(starts, 1):
         stage = f"Quasi-likelihood, start {number} of {len(starts)}"
@@ -137,7 +138,7 @@ def _quasi_stages(problem: Problem, progress: Progress) -> list[Optimum]:
         raise refusals[0]
     trials.sort(key=lambda one: one.log_likelihood + 0.05 * one.convergence.converged)
     if not trials[-1].convergence.converged and (left := settings.max_iterations - limit):
-        stage = "Quasi-likelihood, from the better start"
+        stage = "Quasi-likelihood, from the best start"
         trials.append(
             problem.climb(trials[-1].values, None, max_iterations=left, progress=progress, stage=stage)
         )

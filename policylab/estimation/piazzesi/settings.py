@@ -18,7 +18,7 @@ _CHOICES = {
     "constrained": (False, True),
     "negative_intensity": ("opposite", "zero"),
 }
-_OTHERS = ("anchors", "paths", "seed", "max_iterations", "prices", "output")
+_OTHERS = ("anchors", "starts", "paths", "seed", "max_iterations", "prices", "output")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +28,7 @@ class Settings:
     constrained: bool
     negative_intensity: str
     anchors: list[float] | None
+    starts: int
     paths: int
     seed: int
     max_iterations: int
@@ -46,6 +47,7 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
     settings = Settings(
         **read_options(given, _CHOICES),
         anchors=_anchors(given["anchors"]) if "anchors" in given else None,
+        starts=whole_number("starts", given.get("starts", 2), 1, 50),
         paths=whole_number("paths", given.get("paths", 64), 2, 5000),
         seed=whole_number("seed", given.get("seed", 0), 0, 2**63),
         max_iterations=iteration_limit(given, 300),

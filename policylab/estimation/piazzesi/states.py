@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from policylab.arrays import Array
+from policylab.curves.affine import Loadings
 from policylab.curves.piazzesi import Piazzesi
 from policylab.errors import NoSolutionError
 from policylab.estimation.piazzesi.history import History
@@ -55,12 +56,14 @@ class States:
         return {"theta": self.theta, "s": self.s, "v": self.v, "z": self.z}
 
 
-def implied_states(model: Model, history: History, *, floor: bool = False) -> States:
+def implied_states(
+    model: Model, history: History, *, floor: bool = False, loadings: Loadings | None = None
+) -> States:
     """Solve for s, v and z, or with constant volatility for s, z and the middle anchor's error.
 
     v may come out negative. With `floor` it is then zero, and s and z fit the anchors by least squares.
     """
-    loadings = model.pricer.loadings(history.anchors, history.calendar)
+    loadings = loadings or model.pricer.loadings(history.anchors, history.calendar)
     gaps = history.yields - loadings.constant
     gaps -= loadings.on("theta") * history.target[:, None]
     third = loadings.on("v") if model.stochastic else np.broadcast_to([0, 100.0, 0], gaps.shape)
