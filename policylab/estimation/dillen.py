@@ -19,7 +19,7 @@ from policylab.curves import Dillen
 from policylab.errors import InputError
 from policylab.estimation.estimate import Estimate, Estimator, Example, Progress
 from policylab.estimation.inference import infer
-from policylab.estimation.optimiser import iteration_limit, maximise_from
+from policylab.estimation.optimiser import iteration_limit, maximise_via
 from policylab.estimation.parameters import Parameter, Values, read_fixed, read_options
 from policylab.estimation.sample import FitSample
 from policylab.estimation.simulated import draw_history
@@ -41,7 +41,8 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
     options, fixed = _read(settings)
     parameters = _parameters(sample, options, fixed)
     likelihood = StateSpace(sample, options["factors"])
-    optimum = maximise_from(
+    optimum = maximise_via(
+        StateSpace(sample.sketch(), options["factors"]),
         _starts(options["factors"]),
         likelihood,
         parameters,

@@ -15,7 +15,7 @@ from policylab.estimation.parameters import Space, Values
 Flags = NDArray[np.bool_]
 _FLAT = 1e-4  # information, per squared scale, below which a direction counts as flat
 _NO_ERROR = 10.0  # a standard error of this many scales comes from a flat direction, and is not given
-_AT_BOUND = 1e-4
+_LEAST_BEND = 0.02  # as a share of the scores' outer product, which it equals in a true model
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,22 +57,25 @@ def infer(
     """
     space = optimum.space
     objective, point = Objective(terms, space, step, gradient), space.point(optimum.values)
-    inside = np.minimum(point - space.low, space.high - point) > _AT_BOUND
+    inside = space.inside(point)
     covariance, flat = np.zeros((len(point), len(point))), np.zeros(len(point), bool)
     if inside.any():
         scores = objective.scores(point, central=True)[:, inside]
         information = scores.T @ scores
-        if robust:
-            information = _curvature(objective, point, inside, information, progress, bool(gradient))
-        root = whitening(information, _FLAT)
-        inverse = root @ root.T
+        inverse = _inverse(information)
         flat[inside] = np.diag(inverse) > _NO_ERROR**2
         if robust:
+            inverse = _inverse(_curvature(objective, point, inside, information, progress, bool(gradient)))
             # The floor keeps a flat direction's variance large, where the scores alone would make it zero.
             inverse = inverse @ (long_run_covariance(scores) + _FLAT * np.eye(len(inverse))) @ inverse
         covariance[np.ix_(inside, inside)] = inverse
     table = _table(optimum, np.sqrt(np.diag(covariance)), inside, flat)
     return Inference(table, _warnings(table), covariance, space, point)
+
+
+def _inverse(information: Array) -> Array:
+    root = whitening(information, _FLAT)
+    return root @ root.T
 
 
 def long_run_covariance(scores: Array) -> Array:
@@ -99,8 +102,11 @@ def _curvature(
     bends = (_bends_from_slopes if by_slopes else _bends)(objective, point, moves, progress)
     if not np.isfinite(bends).all():  # the likelihood ends within a step
         return outer
+    # One direction that bends the wrong way, by rounding or on a ridge, must not spoil every standard error.
+    least = _LEAST_BEND * axes.T @ outer @ axes
+    sizes, turns = np.linalg.eigh(bends - least)
     back = np.linalg.inv(axes)
-    return back.T @ bends @ back
+    return back.T @ (least + (turns * np.abs(sizes)) @ turns.T) @ back
 
 
 def _bends_from_slopes(objective: Objective, point: Array, moves: Array, progress: Progress) -> Array:

@@ -1,7 +1,7 @@
 """The search that all estimators share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,17 +16,20 @@ from policylab.estimation.parameters import Parameter, Space, Values
 _ROUND = 25  # the fewest iterations between two rescalings
 _NO_LIKELIHOOD = 1e10
 _SLACK = 1e-6
+_FAR = 3.0
+_OUT_OF_ITERATIONS = 9  # SLSQP's status
 _STAGE = "Maximising the likelihood"
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """Where a search ended. `values` has every parameter, free or fixed."""
+    """Where a search ended. `values` has every parameter, and `heights` what each start reached."""
 
     values: Values
     log_likelihood: float
     convergence: Convergence
     space: Space
+    heights: tuple[float, ...] = ()
 
 
 def maximise(
@@ -70,6 +73,9 @@ def maximise(
             break
         converged = ended and was_allowed and objective.total(point) - before < tolerance
         message = f"Converged after {search.iterations} iterations."
+        if converged and search.is_stuck(point):
+            converged, message = False, "The search stalled where the likelihood still slopes upward."
+            break
     status = Convergence(converged, message, search.iterations, objective.evaluations)
     return Optimum(space.values(point), objective.total(point), status, space)
 
@@ -79,11 +85,27 @@ def maximise_from(
 ) -> Optimum:
     """The best of a search from each start. Where two end as high, one that converged comes first."""
     stage = options.pop("stage", _STAGE)
-    found = [
-        maximise(terms, parameters, start=start, stage=f"{stage}, start {number} of {len(starts)}", **options)
-        for number, start in enumerate(starts, 1)
-    ]
-    return max(found, key=lambda one: one.log_likelihood + 0.05 * one.convergence.converged)
+    # Starts that differ only in fixed parameters are the same start.
+    space = Space(parameters, options.get("fixed"))
+    starts = list({space.point(start).tobytes(): start for start in starts}.values())
+    found = []
+    for number, start in enumerate(starts, 1):
+        name = f"{stage}, start {number} of {len(starts)}" if starts[1:] else stage
+        found.append(maximise(terms, parameters, start=start, stage=name, **options))
+    best = max(found, key=lambda one: one.log_likelihood + 0.05 * one.convergence.converged)
+    return replace(best, heights=tuple(one.log_likelihood for one in found))
+
+
+def maximise_via(
+    sketch: Terms,
+    starts: Sequence[Mapping[str, float]],
+    terms: Terms,
+    parameters: Sequence[Parameter],
+    **options: Any,
+) -> Optimum:
+    """Try each start on a cheap `sketch` of the likelihood, and go on from the best."""
+    rough = maximise_from(starts, sketch, parameters, **options | {"stage": "Exploring", "tolerance": 0.3})
+    return maximise(terms, parameters, start=rough.values, **options)
 
 
 def iteration_limit(settings: Mapping[str, Any], default: int) -> int:
@@ -97,9 +119,19 @@ class _Search:
     tolerance: float
     report: Callable[[int], None]
     iterations: int = 0
+    gave_up: bool = False
 
     def allows(self, point: Array) -> bool:
         return self.constraints is None or bool(self._margins(point).min(initial=0) >= -_SLACK)
+
+    def is_stuck(self, point: Array) -> bool:
+        """Whether SLSQP gave up while the scores put the maximum several standard errors away."""
+        if not self.gave_up or (self.constraints and self._margins(point).min(initial=1) < 1e-3):
+            return False
+        space = self.objective.space
+        scores = self.objective.scores(point, central=True)[:, space.inside(point)]
+        distance = scores.sum(axis=0) @ whitening(scores.T @ scores, floor=1.0)
+        return bool(np.linalg.norm(distance) > _FAR)
 
     def round(self, origin: Array, iterations: int) -> tuple[Array, bool]:
         """Return the best point found, and whether the round ended before its limit."""
@@ -142,8 +174,9 @@ class _Search:
             options={"maxiter": iterations, "ftol": self.tolerance / 100, "eps": 1e-4},
         )
         self.iterations = min(max(self.iterations, first + 1), first + iterations)
+        self.gave_up = not found.success
         usable = np.isfinite(highest) or objective.terms(place(found.x)) is None
-        return best if usable else place(found.x), found.status != 9
+        return best if usable else place(found.x), found.status != _OUT_OF_ITERATIONS
 
     def _margins(self, point: Array) -> Array:
         assert self.constraints is not None

@@ -57,6 +57,10 @@ class Space:
         given = [(one, (values or {}).get(one.name, one.start)) for one in self.free]
         return np.array([one.coordinate(min(max(value, one.low), one.high)) for one, value in given])
 
+    def inside(self, point: Array) -> np.ndarray:
+        """Which coordinates are not at a bound."""
+        return np.minimum(point - self.low, self.high - point) > 1e-4
+
     def values(self, point: Array) -> Values:
         """Every parameter, free or fixed."""
         return self.fixed | {one.name: one.value(at) for one, at in zip(self.free, point, strict=True)}

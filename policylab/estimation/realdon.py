@@ -12,7 +12,7 @@ from policylab.data.labels import maturity_in, maturity_name
 from policylab.errors import InputError, NoSolutionError
 from policylab.estimation.estimate import Estimate, Estimator, Example, Progress
 from policylab.estimation.inference import infer
-from policylab.estimation.optimiser import iteration_limit, maximise_from
+from policylab.estimation.optimiser import iteration_limit, maximise_via
 from policylab.estimation.parameters import Parameter, Values, read_fixed, read_options
 from policylab.estimation.sample import FitSample
 from policylab.estimation.simulated import draw_history
@@ -21,6 +21,10 @@ _OPTIONS = {"factor": ("gaussian", "cir"), "timing": ("any-time", "meetings"), "
 _PRICER_NAMES = ("k", "b", "m", "q", "a", "sigma", "rho", "pi")
 _USUAL_EXACT = 2.0
 _FAR_APART = 3.0
+_TWIN = (
+    "Exchanging the speeds pi k and b gives the same curves from another factor. The fit takes the solution "
+    "with pi k above b; fix k or b to get the other."
+)
 
 
 def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> Estimate:
@@ -28,11 +32,15 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
     options["exact_maturity"] = _exact_maturity(settings.get("exact_maturity"), sample)
     squares = Squares(sample, options)
     per_speed = _k_per_speed(options, fixed["pi"])
-    optimum = maximise_from(
-        [{"k": 1.5 * per_speed, "b": 0.1}, {"k": 0.2 * per_speed, "b": 2.0}],
+    starts = [{"k": 1.5 * per_speed, "b": 0.1}, {"k": 0.2 * per_speed, "b": 2.0}]
+    has_twin = options["timing"] == "any-time" and sample.overnight is None and not {"k", "b"} & set(fixed)
+    optimum = maximise_via(
+        Squares(sample.sketch(), options),
+        starts[:1] if has_twin else starts,
         squares,
         _parameters(sample, options, fixed["pi"]),
         fixed=fixed,
+        constraints=_bank_is_faster if has_twin else None,
         max_iterations=iteration_limit(settings, 300),
         progress=progress,
         stage="Minimising the squared errors",
@@ -53,7 +61,7 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
         convergence=optimum.convergence,
         options=options,
         warnings=(*inference.warnings, *_warnings(pricer, state, seen_volatility)),
-        notes=tuple(squares.notes()),
+        notes=(*squares.notes(), *[_TWIN] * has_twin),
         diagnostics={"volatility_of_inverted_factor": seen_volatility},
     )
 
@@ -191,6 +199,10 @@ def _parameters(sample: FitSample, options: Mapping[str, Any], step: float) -> l
         Parameter("sigma_error", 1e-3, 1e-6, 0.1, log=True, meaning="standard deviation of pricing errors"),
         Parameter("pi", step, meaning="step of the target"),
     ]
+
+
+def _bank_is_faster(values: Values) -> Array:
+    return np.log([values["pi"] * values["k"] / values["b"]])
 
 
 def _volatility(pricer: Realdon, factor: Array, steps: Array) -> float:

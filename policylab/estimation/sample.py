@@ -67,6 +67,10 @@ class FitSample:
         """The meetings seen from each date. Yields are closing prices, so a meeting that day is past."""
         return self.schedule.on(self.dates, meeting_day="decided")
 
+    def sketch(self, most: int = 100) -> "FitSample":
+        """At most so many evenly spread dates, on which to look cheaply for a place to start."""
+        return replace(self, yields=self.yields.iloc[:: -(-len(self.yields) // most)]).between(None, None)
+
     def between(self, start: pd.Timestamp | None, end: pd.Timestamp | None) -> "FitSample":
         """The dates from `start` to `end`, both included."""
         yields = self.yields.loc[start:end]
@@ -81,6 +85,6 @@ def thinned(yields: pd.DataFrame, frequency: str) -> pd.DataFrame:
         return yields
     dates, weekly = yields.index, frequency == "weekly"
     periods = dates.to_period("W" if weekly else "M").asi8
-    rank = _WEDNESDAY_FIRST[dates.weekday] if weekly else -dates.day.to_numpy()
+    rank = _WEDNESDAY_FIRST[dates.day_of_week] if weekly else -dates.day.to_numpy()
     order = np.lexsort((rank, yields.isna().sum(axis=1).to_numpy(), periods))
     return yields.iloc[order[np.unique(periods[order], return_index=True)[1]]]

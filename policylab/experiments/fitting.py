@@ -8,12 +8,12 @@ import pandas as pd
 
 from policylab.curves import Schedule, make_pricer
 from policylab.curves.checks import whole_number
-from policylab.data.reader import Files, as_list
 from policylab.errors import InputError
 from policylab.estimation.announcements import calendar_warnings
 from policylab.estimation.estimate import Estimate, Estimator, Progress, silent
 from policylab.estimation.estimators import estimator, model_name
 from policylab.estimation.sample import FitSample
+from policylab.experiments.fitting_frames import Source, as_files, source_names
 from policylab.experiments.fitting_sample import (
     Period,
     Reading,
@@ -33,20 +33,20 @@ _LARGE_ERROR_BP = 50
 def fit(
     model: str,
     *,
-    yields: Files | None = None,
-    policy_rate: Files | None = None,
+    yields: Source | None = None,
+    policy_rate: Source | None = None,
     calendar: str | Path | Schedule | None = None,
     start: object = None,
     end: object = None,
     test_to: object = None,
     set: Mapping[str, Any] | None = None,
-    overnight: Files | None = None,
-    macro: Files | None = None,
+    overnight: Source | None = None,
+    macro: Source | None = None,
     reading: Reading | None = None,
     example: bool = False,
     progress: Progress | None = None,
 ) -> Results:
-    """Fit "dillen", "realdon", "piazzesi" or "renne" to files of yields and a policy rate.
+    """Fit "dillen", "realdon", "piazzesi" or "renne" to yields and a policy rate, in files or in pandas.
 
     `calendar` is a bank's name, a file or a schedule. The fit runs from `start` to `end`, and is then tested
     up to `test_to`. `set` gives options and fixes parameters. With `example`, the lab simulates the data.
@@ -70,9 +70,9 @@ def fit(
         truth, settings = drawn.truth, {**drawn.settings, **settings}
     else:
         _check_sources(model, method, given, extras)
-        assert yields is not None and policy_rate is not None and calendar is not None
-        sources = Sources(yields, policy_rate, calendar, overnight, macro, reading or Reading())
-        whole = read_sample(sources, period, method, settings.pop("frequency", None))
+        with as_files(given | extras) as files:
+            sources = Sources(**files, reading=reading or Reading())
+            whole = read_sample(sources, period, method, settings.pop("frequency", None))
     sample = fitted_part(whole, period, method)
     estimate = method.fit(sample, settings, progress or silent)
     comparison = Comparison(whole, estimate, method)
@@ -117,11 +117,7 @@ def _scenario(
     model: str, sources: Mapping[str, Any], period: Period, settings: Mapping[str, Any], reading: Reading
 ) -> dict[str, Any]:
     """What was asked for, as plain values."""
-    files = {
-        name: source.name if isinstance(source, Schedule) else [str(one) for one in as_list(source)]
-        for name, source in sources.items()
-        if source is not None
-    }
+    files = {name: source_names(name, source) for name, source in sources.items() if source is not None}
     days = {"from": period.start, "to": period.end, "test_to": period.test_end}
     choices = {**vars(reading), "options": None, **(vars(reading.options) if reading.options else {})}
     return {

@@ -13,13 +13,13 @@ from policylab.curves.renne_spread import NOISES
 from policylab.errors import InputError
 from policylab.estimation.estimate import Estimate, Progress
 from policylab.estimation.inference import Inference, infer
-from policylab.estimation.optimiser import iteration_limit, maximise
+from policylab.estimation.optimiser import Optimum, iteration_limit, maximise_from
 from policylab.estimation.parameters import Values
 from policylab.estimation.renne import tables
 from policylab.estimation.renne.hamilton import kim_smoother
 from policylab.estimation.renne.likelihood import Inversion, Likelihood, after_break, make_renne, spread_size
 from policylab.estimation.renne.noise import FEWEST_DATES, NoiseFit, fit_noise
-from policylab.estimation.renne.parameters import NOISE_NAMES, parameters, read_settings
+from policylab.estimation.renne.parameters import NOISE_NAMES, parameters, read_settings, starts
 from policylab.estimation.sample import FitSample
 
 _ECB_BREAK = "2008-10-08"  # full allotment, after which the overnight rate fell below the policy rate
@@ -33,7 +33,8 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
     noises = _fit_noises(sample, options, fixed, progress)
     means = {f"spread{suffix}": one.law.yield_part() for suffix, one in noises.items()}
     likelihood = Likelihood(sample, options)
-    optimum = maximise(
+    optimum = maximise_from(
+        starts(options, _short_spreads(sample, options)),
         likelihood,
         parameters(options, fixed),
         fixed=means | {name: value for name, value in fixed.items() if name not in NOISE_NAMES},
@@ -65,9 +66,10 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
         warnings=(
             *inference.warnings,
             *(warning for one in noises.values() for warning in one.warnings),
-            *_warnings(likelihood, values, states),
+            *_warnings(likelihood, optimum, states),
         ),
         notes=tuple(_notes(likelihood)),
+        diagnostics={"log_likelihood_by_start": list(optimum.heights)},
         tables={
             "term_premiums": tables.term_premiums(likelihood, values, found, chances, draws, progress),
             "cycles": tables.cycles(sample.daily_rate, states),
@@ -89,6 +91,13 @@ def _break_date(given: str | None, sample: FitSample) -> str:
     if given:
         raise InputError(f"break_date = {day} needs at least {FEWEST_DATES} of the fit's dates on each side.")
     return "none"
+
+
+def _short_spreads(sample: FitSample, options: Mapping[str, Any]) -> Values:
+    """The usual gap of the shortest yield to the policy rate, before the break and from it on."""
+    gaps = sample.yields.bfill(axis=1).iloc[:, 0] - sample.policy_rate
+    medians = gaps.groupby(after_break(sample.dates, options)).median()
+    return dict(zip(("spread", "spread_after"), medians, strict=False))
 
 
 def _refuse_idle(fixed: Values, options: Mapping[str, Any], sample: FitSample) -> None:
@@ -162,15 +171,21 @@ def _parameter_table(
     return pd.concat([table, *(one.table for one in noises.values())], ignore_index=True)
 
 
-def _warnings(likelihood: Likelihood, values: Values, states: pd.DataFrame) -> list[str]:
-    assumed = spread_size(make_renne(values, likelihood.options))
+def _warnings(likelihood: Likelihood, optimum: Optimum, states: pd.DataFrame) -> list[str]:
+    warnings = []
+    if (gap := np.ptp(optimum.heights)) > 1:
+        warnings.append(
+            f"The likelihood has several peaks: {len(optimum.heights)} starts ended up to {gap:.0f} apart in "
+            "logs. The highest is kept, and the standard errors describe it alone. --set starts=N tries more."
+        )
+    assumed = spread_size(make_renne(optimum.values, likelihood.options))
     seen = 100 * float(np.sqrt((states["s_in_one_year_yield"] ** 2).mean()))
-    if seen < 2 * assumed:
-        return []
-    return [
-        f"The inverted spread adds {seen:.0f} bp to the one-year yield (root mean square), although its law "
-        f"allows {assumed:.1f} bp. It carries much of the fit, and the phases less than the model assumes."
-    ]
+    if seen > 2 * assumed:
+        warnings.append(
+            f"The inverted spread adds {seen:.0f} bp to the one-year yield (root mean square), although its "
+            f"law allows {assumed:.1f} bp. The phases explain less of the yields than the model assumes."
+        )
+    return warnings
 
 
 def _notes(likelihood: Likelihood) -> list[str]:

@@ -43,4 +43,6 @@ def example(settings: Mapping[str, Any], seed: int, *, years: float = 4) -> Exam
     errors -= np.outer(errors @ slope, slope) / (slope @ slope)
     held = {name: truth[name] for name in (*_CHAIN, "rho1_star") if not name.startswith("a1_")}
     truth |= {"sigma_s": pricer.sigma_s, "s_size_bp": spread_size(pricer)}
-    return Example(history.sample(yields + errors), truth, {"break_date": "none", "draws": 200, **held})
+    return Example(
+        history.sample(yields + errors), truth, {"break_date": "none", "starts": 1, "draws": 200, **held}
+    )

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from policylab.curves import Renne
 from policylab.curves.checks import Range, whole_number
 from policylab.curves.dates import read_date
@@ -11,7 +13,7 @@ from policylab.estimation.parameters import Parameter, Values, read_fixed, read_
 from policylab.estimation.renne import noise
 
 _OPTIONS = {"halve_fortnightly": (True, False)}
-_OTHER_SETTINGS = ("break_date", "s_limit_bp", "draws", "max_iterations", "seed")
+_OTHER_SETTINGS = ("break_date", "s_limit_bp", "starts", "draws", "max_iterations", "seed")
 _PAPERS_LIMIT_BP = 5.0
 _EVENTS = {
     "rise": "a rise",
@@ -35,6 +37,7 @@ def read_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], Values]:
     options = read_options(settings, _OPTIONS) | {
         "break_date": day if day in (None, "none") else read_date(day, where=" for break_date").isoformat(),
         "s_limit_bp": Range(0.01, 1000).one("s_limit_bp", settings.get("s_limit_bp", _PAPERS_LIMIT_BP)),
+        "starts": whole_number("starts", settings.get("starts", 2), 1, 100),
         "draws": whole_number("draws", settings.get("draws", 1000), 0, 20_000),
         "seed": whole_number("seed", settings.get("seed", 0), 0, 2**63),
     }
@@ -72,6 +75,15 @@ def parameters(options: Mapping[str, Any], fixed: Values) -> list[Parameter]:
     ]
     after = Parameter("spread_after", 0.0, -8, 8, meaning="the same from the break on")
     return found + [after] * (options["break_date"] not in (None, "none"))
+
+
+def starts(options: Mapping[str, Any], spreads: Values) -> list[Values]:
+    """The paper's chain with a slower spread and wide errors; the paper's values; then draws near the first."""
+    first = spreads | {"rho1_star": 0.9995, "rho2_star": 0.999, "rho2": 0.9, "sigma_error": 0.2}
+    rng, found = np.random.default_rng([options["seed"], 1]), [first, {}]
+    while len(found) < options["starts"]:
+        found.append(first | {one.name: rng.normal(one.start, one.scale / 10) for one in _chain("_star", "")})
+    return found[: options["starts"]]
 
 
 def _chain(star: str, measure: str) -> list[Parameter]:

@@ -56,7 +56,11 @@ def _states(results: Results) -> Figure:
         if "error" in states
         else (np.sqrt(states["v"]), "Volatility of s, the root of v", "Percentage points over a year")
     )
-    drawn = [(states["s"], "Spread s", _POINTS), (states["z"], "Factor z", "Annual standard deviations"), last]
+    drawn = [
+        (states["s"], "Spread s", _POINTS),
+        (states["z"], "Factor z", "Annual standard deviations"),
+        last,
+    ]
     for panel, (values, title, unit) in zip(panels[1:], drawn, strict=True):
         panel.plot(dates, values, **MODEL)
         canvas.zero_line(panel)
