@@ -133,7 +133,7 @@ class Moments:
 
     def _noise(self, correlation: Array) -> Array:
         noise = self.solution.impact @ correlation @ self.solution.impact.T
-        return np.broadcast_to(noise, self.solution.transitions.shape)
+        return noise[None].repeat(self.solution.cycle, axis=0)
 
     def _covariances(self, noise: Array, means: Array) -> Array:
         transitions = self.solution.transitions
@@ -154,8 +154,7 @@ class Moments:
 
         probability, promises = self.solution.redraw_probability, self.solution.promises
         plain = states(additions)
-        size = np.abs(plain + mean_square).max(initial=0.0)
-        if not (0 < probability < 1 and promises and size):
+        if not (0 < probability < 1 and promises) or not (size := np.abs(plain + mean_square).max()):
             return plain
         at_stake = np.zeros_like(transitions)
         at_stake[:, -promises:] = transitions[:, -promises:] * np.sqrt(probability / (1 - probability))
@@ -180,7 +179,7 @@ def _lyapunov(transitions: Array, additions: Array) -> Array:
     for _ in range(64):
         total = total + power.dot(total).dot(power.T)
         power = power.dot(power)
-        if np.vdot(power, power) < 1e-24:
+        if np.vdot(power, power) < 1e-18:
             break
     states = [total]
     for transition, addition in zip(transitions[:-1], additions[:-1], strict=True):

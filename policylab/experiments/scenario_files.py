@@ -69,6 +69,8 @@ def _locate(scenario: str | Path) -> Path:
 
 def plain(value: Any) -> Any:
     """Copy Python input into the types that TOML gives."""
+    if type(value) in (str, int, float):
+        return value
     if isinstance(value, Mapping):
         return {key: plain(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple | range):

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
 
 from policylab.errors import InputError
@@ -56,6 +56,8 @@ class Program:
         self._steps: list[_Step] = []
         self._known: dict[tuple[Function, tuple[Scalar, ...]], Scalar] = {}
         self.parameters: dict[str, int] = {}
+        # For each set of overridden names: one run's values, and the only slots that can differ from them.
+        self._reruns: dict[tuple[int, frozenset[str]], tuple[list[float], Sequence[int]]] = {}
 
     def declare(self, name: str, value: Scalar, bounds: Interval | None, label: str, where: str) -> None:
         self.parameters[name] = len(self._steps)
@@ -99,8 +101,11 @@ class Program:
 
     def run(self, overrides: Mapping[str, float]) -> list[float]:
         """Return every slot's value. An override takes the place of a parameter's formula."""
-        values: list[float] = []
-        for function, arguments, where, parameter, bounds, label in self._steps:
+        key = (len(self._steps), frozenset(overrides))
+        earlier, slots = self._reruns.get(key) or ([0.0] * len(self._steps), range(len(self._steps)))
+        values = earlier.copy()
+        for slot in slots:
+            function, arguments, where, parameter, bounds, label = self._steps[slot]
             value = overrides.get(parameter)
             if value is None:
                 try:
@@ -113,8 +118,17 @@ class Program:
                 meaning = f" ({label})" if label else ""
                 reason = _reason(value, bounds, label)
                 raise InputError(f"{parameter}{meaning} must be {bounds.describe()}, not {value!r}{reason}.")
-            values.append(value)
+            values[slot] = value
+        if key not in self._reruns:
+            self._reruns[key] = (values.copy(), self._dependants(overrides))
         return values
+
+    def _dependants(self, parameters: Container[str]) -> list[int]:
+        moved: set[int] = set()
+        for slot, step in enumerate(self._steps):
+            if step.parameter in parameters or any(moved.intersection(one.slots) for one in step.arguments):
+                moved.add(slot)
+        return sorted(moved)
 
 
 def _reason(value: float, bounds: Interval, label: str) -> str:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from policylab.arrays import Array
 from policylab.solvers.backward import with_unit_loss
@@ -25,11 +27,10 @@ class Dual:
         old = primal.sizes
         promises = self.promises = len(primal.stages[0].expected)
         sizes = Sizes(old.exogenous, old.endogenous + promises, old.given, old.decisions + promises)
-        self.kept = np.concatenate([np.arange(old.states), np.arange(sizes.states, old.total + promises)])
+        self.kept, self._embed = _embedding(old, promises)
         self.past = slice(old.states, sizes.states)
         self.new = slice(sizes.total - promises, sizes.total)
         self.decisions = slice(self.new.start - old.decisions, self.new.start)
-        self._embed = np.eye(sizes.total)[self.kept]
 
         given = np.zeros((*primal.given.shape[:2], sizes.decisions))
         given[:, :, : old.decisions] = primal.given
@@ -69,3 +70,11 @@ class Dual:
             # constraints. That belongs to the fixed-point method, so it is reported and not refused.
             equations_bind=not self.primal.sizes.given,
         )
+
+
+@lru_cache(maxsize=16)
+def _embedding(sizes: Sizes, promises: int) -> tuple[NDArray[np.intp], Array]:
+    """Where the primal z lies in the dual z: as indices, and as a matrix that picks them."""
+    kept = np.arange(sizes.total)
+    kept[sizes.states :] += promises
+    return kept, np.eye(sizes.total + 2 * promises)[kept]

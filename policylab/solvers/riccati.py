@@ -32,7 +32,7 @@ def solve_riccati(stages: Sequence[Bellman], discount: float, terminal: Array) -
     spans = [_one_period(stage, discount, terminal) for stage in stages]
     span = reduce(lambda early, late: _join(early, late, identity), spans)
     doublings = 0
-    while doublings < MAX_DOUBLINGS and np.abs(span.transition).max(initial=0.0) > 1e-8:
+    while doublings < MAX_DOUBLINGS and np.vdot(span.transition, span.transition) > 1e-16:
         span = _join(span, span, identity)
         doublings += 1
     return Limit(terminal + (span.value + span.value.T) / 2, doublings)
