@@ -10,9 +10,10 @@ from policylab.analysis.policies import solve_case
 from policylab.analysis.settings import make_case, require_count
 from policylab.errors import InputError
 from policylab.experiments.folder import holds_results, publish, staging_area
+from policylab.experiments.pricer_schema import is_pricer_scenario
 from policylab.experiments.results import Results
-from policylab.experiments.runner import Experiment
-from policylab.experiments.scenario_files import DEFAULT_SCENARIO, open_scenario, plain
+from policylab.experiments.runner import Experiment, Progress
+from policylab.experiments.scenario_files import DEFAULT_SCENARIO, Document, open_scenario, plain
 from policylab.experiments.storage import load_results, write_tables
 from policylab.experiments.subjects import is_script, single_subject
 from policylab.models.model import DEFAULT_MODEL, Model, load_model
@@ -38,7 +39,10 @@ def run(
     """
     require_count("jobs", jobs, 1, MAX_JOBS)
     only = [only] if isinstance(only, str) else list(only)
-    experiment = Experiment(open_scenario(scenario), set or {}, only)
+    document = open_scenario(scenario)
+    if is_pricer_scenario(document, set or {}):
+        return _run_pricer(document, set or {}, only, out, progress or (lambda done, total: None))
+    experiment = Experiment(document, set or {}, only)
     how = (min(jobs, os.cpu_count() or 1), scheduler, progress or (lambda done, total: None))
     if out is None:
         return experiment.run(*how)
@@ -92,6 +96,17 @@ def frontier(
     """
     section = {"weight": weight, "values": values, "x": x, "y": y}
     return run({"model": model, "compare": None, "frontier": section}, set=set, only="frontier")
+
+
+def _run_pricer(
+    document: Document, set: Mapping[str, Any], only: list[str], out: str | Path | None, progress: Progress
+) -> Results:
+    from policylab.experiments.pricer_run import PricerExperiment
+
+    results = PricerExperiment(document, set, only).run(progress)
+    if out is not None:
+        save(results, out, report=not only)
+    return results
 
 
 def _publish(results: Results, staging: Path, out: Path, *, tables_are_staged: bool, report: bool) -> None:

@@ -30,7 +30,8 @@ _PRICERS: dict[str, type[Pricer]] = {
 MODELS = tuple(_PRICERS)
 
 _DATED = ("date", "meeting_day", "moves_on", "then_per_year", "day_first")
-_COMPANIONS = {"per_year": ("first",), "meetings": _DATED, "bank": _DATED, "file": _DATED}
+# Each kind of calendar, and the keys that go with it.
+CALENDAR_KEYS = {"per_year": ("first",), "meetings": _DATED, "bank": _DATED, "file": _DATED}
 
 
 def make_pricer(model: str, parameters: Mapping[str, Any] | None = None) -> Pricer:
@@ -45,20 +46,20 @@ def make_calendar(table: Mapping[str, Any] | None = None, *, folder: str | Path 
     The table has one of: per_year with first; meetings, as years from now or as dates with date; bank
     with date; file with date. An empty one gives eight even meetings a year.
     """
-    given = _known("calendar key", table, [*_COMPANIONS, "first", *_DATED])
-    kinds = [kind for kind in _COMPANIONS if kind in given]
+    given = _known("calendar key", table, [*CALENDAR_KEYS, "first", *_DATED])
+    kinds = [kind for kind in CALENDAR_KEYS if kind in given]
     if len(kinds) > 1:
         raise InputError(
             f"A calendar takes one of per_year, meetings, bank or file, not {' and '.join(kinds)}."
         )
     kind = kinds[0] if kinds else "per_year"
     for key in given:
-        if key not in (kind, *_COMPANIONS[kind]):
-            owners = " or ".join(name for name, keys in _COMPANIONS.items() if key in keys)
+        if key not in (kind, *CALENDAR_KEYS[kind]):
+            owners = " or ".join(name for name, keys in CALENDAR_KEYS.items() if key in keys)
             raise InputError(f"The calendar's {key} goes with {owners}, not with {kind}.")
     if kind == "per_year":
         return even_calendar(given.get("per_year", 8), first=given.get("first"))
-    if kind == "meetings" and not _has_dates(given["meetings"]):
+    if kind == "meetings" and not has_dates(given["meetings"]):
         if extra := [key for key in given if key not in ("meetings", "then_per_year")]:
             raise InputError(f"The calendar's {extra[0]} goes with meeting dates, not with years from now.")
         return listed_calendar(given["meetings"], then_per_year=given.get("then_per_year"))
@@ -85,7 +86,7 @@ def _schedule(
     return replace(schedule, per_year=1 / later_spacing(np.empty(0), then_per_year))
 
 
-def _has_dates(meetings: object) -> bool:
+def has_dates(meetings: object) -> bool:
     entries = np.asarray(meetings, dtype=object).ravel()
     return any(isinstance(entry, str | dt.date | np.datetime64) for entry in entries)
 

@@ -28,7 +28,8 @@ def findings(results: Results) -> list[str]:
         sentences.append(f"Solved {counted(solved, 'case')}, with these tables: {', '.join(results.tables)}.")
     if failed := study.cases - solved:
         verb = "has" if failed == 1 else "have"
-        sentences.append(f"Of {counted(study.cases, 'case')}, {failed:,} {verb} no solution.")
+        excluded = f" or {'is' if failed == 1 else 'are'} left out" if study.scenario.get("exclude") else ""
+        sentences.append(f"Of {counted(study.cases, 'case')}, {failed:,} {verb} no solution{excluded}.")
     return sentences
 
 

@@ -1,0 +1,1 @@
+"""Findings, tables and charts of a pricer on its own."""

@@ -1,0 +1,39 @@
+"""Findings and charts of coupled economies."""
+
+import pytest
+
+import policylab
+from policylab.report import contents
+from policylab.report.console import summary
+
+
+def test_the_findings_say_which_rate_each_procedure_steadies():
+    results = policylab.run("curve-dillen", set={"policy": "commitment"}, only="curve_volatility")
+    (turmoil,) = (one for one in contents.findings(results) if one.startswith("In turmoil, compared"))
+    assert "1MR steadies the market rate at 1 month" in turmoil
+    assert "3MR steadies the market rate at 3 months" in turmoil
+    assert "Standard deviations of yield levels" in summary(results)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "absent"),
+    [
+        ({"compare": {"procedure": ["RR", "3MR"]}, "calendar": {"per_year": 8}}, set()),
+        ({"model": "new-keynesian"}, {"market-curve-volatility", "market-curve-response", "meeting-periods"}),
+    ],
+)
+def test_charts_follow_what_the_model_has(scenario, absent):
+    section = {"maturities_months": [0, 3, 24], "history": {"periods": 6}}
+    results = policylab.run({**scenario, "term_structure": section})
+    expected = {
+        "market-curve-volatility",
+        "riskless-curve-volatility",
+        "market-curve-response",
+        "meeting-periods",
+    }
+    expected |= {"riskless-curve-response", "yield-response", "history", "mean-curves"}
+    charts = {chart.name: chart for chart in contents.charts(results) if chart.name in expected}
+    assert set(charts) == expected - absent
+    assert all(any(panel.lines for panel in chart.draw().axes) for chart in charts.values())
+    levels = results["curve_volatility"].query("measure == 'level'").riskless[:3]
+    assert list(charts["riskless-curve-volatility"].draw().axes[0].lines[0].get_ydata()) == list(levels)
