@@ -11,7 +11,7 @@ from policylab.estimation.estimate import Estimate, Estimator, Progress
 from policylab.estimation.piazzesi import remarks
 from policylab.estimation.piazzesi.example import example
 from policylab.estimation.piazzesi.forecasts import forecast_counts, meeting_forecasts
-from policylab.estimation.piazzesi.history import History, choose_anchors, names, read_history, short_end_gaps
+from policylab.estimation.piazzesi.history import History, choose_anchors, names, read_history, short_end_gap
 from policylab.estimation.piazzesi.likelihood import intensity_margins
 from policylab.estimation.piazzesi.rules import compare_rules, state_table
 from policylab.estimation.piazzesi.search import Problem, search
@@ -30,7 +30,7 @@ def fit(sample: FitSample, given: Mapping[str, Any], progress: Progress) -> Esti
     history = read_history(sample, choose_anchors(sample, settings.anchors))
     _check_size(history, settings)
     macro = _macro(sample, settings)  # a bad file is refused now, not after the search
-    problem = Problem(history, short_end_gaps(sample, history.dates), settings)
+    problem = Problem(history, short_end_gap(sample, history.dates), settings)
     found = search(problem, progress)
     model = found.model
     states = implied_states(model, history, floor=True)

@@ -37,7 +37,7 @@ def example(
     seed: int,
     *,
     years: float = 5,
-    maturities: tuple[float, ...] = (0.25, 0.5, 0.75, 1, 1.5, 2),
+    maturities: tuple[float, ...] = (0.25, 0.5, 0.75, 1, 2),
 ) -> Example:
     """Short maturities and, unless `given` says otherwise, constant volatility make the fit take seconds."""
     settings = read_settings({**_DEFAULTS, **given})

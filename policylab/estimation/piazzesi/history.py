@@ -108,9 +108,10 @@ def names(maturities: Array) -> str:
     return ", ".join(map(maturity_name, maturities))
 
 
-def short_end_gaps(sample: FitSample, dates: pd.DatetimeIndex) -> Array:
-    """Each date's two shortest yields, extended in a line to maturity zero, less the target. In decimals."""
+def short_end_gap(sample: FitSample, dates: pd.DatetimeIndex) -> float:
+    """The mean of the two shortest yields extended in a line to maturity zero, less the target. A decimal."""
     yields = sample.yields.loc[dates].to_numpy()
     shortest = np.argsort(np.isnan(yields), axis=1, kind="stable")[:, :2]
     (near, far), (first, second) = sample.maturities[shortest].T, np.take_along_axis(yields, shortest, 1).T
-    return (first - (second - first) * near / (far - near) - sample.daily_rate[dates].to_numpy()) / 100
+    overnight = first - (second - first) * near / (far - near)
+    return float((overnight - sample.daily_rate[dates]).mean()) / 100

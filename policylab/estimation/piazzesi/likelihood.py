@@ -74,13 +74,15 @@ def quasi_terms(model: Model, history: History, states: States) -> Array:
     return terms + np.bincount(meetings.interval, log_chance, len(terms))
 
 
-def spread_penalty(spread: float, short_end_gaps: Array) -> Array:
-    """Ties the constant spread loosely to the short end of the curve, which the anchors do not see.
+def with_spread_prior(terms: Array, spread: float, centre: float) -> Array:
+    """Add a normal prior that ties the constant spread loosely to the curve's short end.
 
     Left to the anchors, the spread can run off by whole percentage points, offset by the price of risk of s.
-    In sum this is a normal prior around the average gap.
+    The prior comes as two halves, either side of the centre and far apart among the terms. Their scores then
+    have the prior's own variance, so the standard errors count it.
     """
-    return (short_end_gaps - spread) ** 2 / (2 * len(short_end_gaps) * SPREAD_LEEWAY**2)
+    above, below = -(((spread - centre) / SPREAD_LEEWAY + np.sqrt(2) * np.array([-1, 1])) ** 2) / 4
+    return np.concatenate([[above], terms, [below]])
 
 
 def intensity_margins(model: Model, states: States) -> Array:

@@ -28,7 +28,7 @@ def notes(sample: FitSample, problem: Problem, found: Found) -> list[str]:
         )
     if "spread" not in problem.fixed:
         lines.append(
-            f"The constant spread is drawn towards {1e4 * problem.gaps.mean():z.0f} bp, the average gap "
+            f"The constant spread is drawn towards {1e4 * problem.short_end_gap:z.0f} bp, the average gap "
             f"between the curve's short end and the policy rate, by a prior with a standard deviation of "
             f"{1e4 * SPREAD_LEEWAY:g} bp."
         )

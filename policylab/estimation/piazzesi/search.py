@@ -40,8 +40,8 @@ class Found:
 class Problem:
     """The likelihoods of one history, as functions of the parameters. Without draws, the quasi-likelihood."""
 
-    def __init__(self, history: History, short_end_gaps: Array, settings: Settings) -> None:
-        self.history, self.gaps, self.settings = history, short_end_gaps[1:], settings
+    def __init__(self, history: History, short_end_gap: float, settings: Settings) -> None:
+        self.history, self.short_end_gap, self.settings = history, short_end_gap, settings
         held = {"jump": Piazzesi.jump, "lambda_between": Piazzesi.lambda_between}
         self.fixed = held | {"theta_bar": float(history.target.mean())} | settings.fixed
         self.parameters = parameters.search_parameters(settings.volatility, self.fixed)
@@ -61,7 +61,9 @@ class Problem:
         return likelihood.simulated_terms(model, self.history, states, draws)
 
     def terms(self, values: Values, draws: Draws | None) -> Array:
-        return self.log_likelihoods(values, draws) - likelihood.spread_penalty(values["spread"], self.gaps)
+        return likelihood.with_spread_prior(
+            self.log_likelihoods(values, draws), values["spread"], self.short_end_gap
+        )
 
     def margins(self, values: Values) -> Array:
         try:
@@ -125,7 +127,7 @@ def search(problem: Problem, progress: Progress) -> Found:
 def _quasi_stages(problem: Problem, progress: Progress) -> list[Optimum]:
     """The searches made, with the best last."""
     settings, trials, refusals = problem.settings, [], []
-    spread = float(problem.gaps.mean())
+    spread = problem.short_end_gap
     starts = parameters.starts(settings.volatility, problem.fixed, spread, settings.starts, settings.seed)
     limit = min(_TRIAL_ITERATIONS, settings.max_iterations)
     for number, start in enumerate(starts, 1):
