@@ -1,6 +1,6 @@
-"""Every benchmark, in one run: python benchmarks/run.py [dynare] [sweeps] [pricers] [coupling]
+"""Every benchmark, in one run: python benchmarks/run.py [PART]...
 
-The first needs Dynare and Octave (Debian's `dynare` and `octave`). Use a quiet machine.
+The part "dynare" needs Dynare and Octave (Debian's `dynare` and `octave`). Use a quiet machine.
 """
 
 import os
@@ -10,7 +10,13 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import sys
 from importlib import import_module
 
-PARTS = {"dynare": "against_dynare", "sweeps": "sweeps", "pricers": "pricers", "coupling": "coupling"}
+PARTS = {
+    "dynare": "against_dynare",
+    "sweeps": "sweeps",
+    "large": "large_model",
+    "pricers": "pricers",
+    "coupling": "coupling",
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
