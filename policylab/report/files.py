@@ -36,16 +36,31 @@ def write_report(results: Results, folder: Path) -> None:
     _write(folder / "report.html", report_page(results, drawn, tables).encode(errors="replace"))
 
 
+def svg_image(chart: contents.Chart) -> bytes:
+    """Draw one chart as the report shows it."""
+    with matplotlib.style.context(_FILE_STYLE):
+        return _svg(_laid_out(chart.draw()))
+
+
 def _images(figure: Figure) -> tuple[bytes, bytes]:
-    # Laying out is the dearest step, so do it once for both formats.
+    png = io.BytesIO()
+    _laid_out(figure).savefig(png, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 3})
+    return png.getvalue(), _svg(figure)
+
+
+def _laid_out(figure: Figure) -> Figure:
+    """Laying out is the dearest step, so do it once for all formats."""
     figure.set_dpi(PNG_DPI)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    png, svg = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 3})
+    return figure
+
+
+def _svg(figure: Figure) -> bytes:
+    svg = io.BytesIO()
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None})
-    return png.getvalue(), svg.getvalue()
+    return svg.getvalue()
 
 
 def _write(path: Path, content: bytes) -> None:

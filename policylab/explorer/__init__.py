@@ -1,0 +1,1 @@
+"""The explorer and the lessons. Only `app`, `widgets`, `server` and the lessons need marimo."""
