@@ -70,8 +70,10 @@ class Design:
                 "There is no [calendar], so the rate is enacted at every release at which the economy lets "
                 "it move."
             ]
-        self.calendar.times(self.horizon(periods_per_year, periods))  # refuses too many meetings
+        times = tuple(self.calendar.times(self.horizon(periods_per_year, periods)))
         notes = self.calendar.notes(periods / periods_per_year + max(self.months) / 12)
+        if Clock(1, times, 0).window() == LONGEST_WINDOW:
+            notes.append(f"Moments of yields take the calendar's first {LONGEST_WINDOW} years to repeat.")
         if self._implies_meeting_today(periods_per_year):
             notes.append("The calendar meets at every release, so it is taken to meet at that of time 0 too.")
         return notes

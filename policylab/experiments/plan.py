@@ -111,7 +111,9 @@ def _cleaned(scenario: Scenario, subject: Subject) -> Scenario:
         try:
             return clean(subject.model, name, value)
         except InputError as error:
-            raise InputError(f"In [{section}]: {error}") from None
+            is_unknown = scenario.term_structure and str(error).startswith("Unknown parameter")
+            hint = f" If it is the pricer's, set term_structure.parameters.{name}." if is_unknown else ""
+            raise InputError(f"In [{section}]: {error}{hint}") from None
 
     def table(section: str, settings: Mapping[str, Any]) -> dict[str, Any]:
         return {name: cleaned(section, name, value) for name, value in settings.items()}

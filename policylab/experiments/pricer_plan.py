@@ -173,6 +173,7 @@ def _overridden(
             compare[name] = [value]
         else:
             fixed[name] = value
+    compare = _compatible(compare, fixed)
     notes = [
         f"{name} is {'set' if name in fixed else 'compared'} in every regime, in place of their own values."
         for name in (*fixed, *compare)
@@ -227,9 +228,10 @@ def _case(
 def _fit_notes(fitted: Fitted, scenario: PricerScenario) -> list[str]:
     day = f" on {fitted.date}" if fitted.date else ""
     notes = [f"What the scenario does not set comes from the fit in {scenario.fitted} and its state{day}."]
-    if not scenario.calendar:
+    varied = [*scenario.compare, *(name for regime in scenario.regimes.values() for name in regime)]
+    if not any(name in (*CALENDAR_KEYS, "first") for name in (*scenario.calendar, *varied)):
         notes.append(
-            f"The calendar is the fit's: {fitted.bank}."
+            f"The calendar is the fit's, bank = {fitted.bank!r}."
             if fitted.bank
             else "The meetings are evenly spaced, unlike the fit's. To use its own, give [calendar] file."
         )

@@ -73,6 +73,15 @@ def test_volatilities_agree_with_simulation(solved, pricer, parameters, settings
         assert_allclose(curves.volatilities()[name], np.ravel(simulated), rtol=0.03)
 
 
+def test_a_gap_that_is_far_from_gaussian_overstates_the_noise_a_little(solved):
+    curves = couple(solved(sigma_pi=0.005, sigma_y=0.005), parameters={"beta": 400}, maturities_months=[0])
+    tables = curves._tables
+    drawn = draw_histories(
+        tables.economy, tables.design.enactment, tables._curves(60)[0], periods=60, paths=2000, seed=1
+    )
+    assert 1 < curves.volatilities().riskless[0] / (100 * drawn.states[24:, :, 0].std()) < 1.1
+
+
 @pytest.mark.parametrize("pricer", ["dillen", "piazzesi"])
 def test_next_meeting_probabilities_are_borne_out(solved, pricer):
     tables = couple(solved(**TURMOIL), pricer, maturities_months=[1], calendar={"meetings": [0.2]})._tables

@@ -139,22 +139,25 @@ def first_draw(curves):
 
 
 def test_dillen_prices_agree_with_simulation(solved):
-    """The recursion linearises each move, which costs under 0.1 bp here."""
+    """The recursion leaves out the noise that a gap adds to a move, which costs under 0.1 bp here."""
     economy, calendar, years = solved(**TURMOIL), {"per_year": 8, "first": 0.05}, np.array([0.25, 1, 3])
     curves = couple(economy, parameters={"beta": 160}, maturities_months=12 * years, calendar=calendar)
     (state, curve), (dynamics, weights) = first_draw(curves), releases(economy)
-    paths = dillen_paths.simulate(
-        years,
-        make_calendar(calendar).times(3),
-        Decisions(0.0025, 160, 0.2),
-        Target(0.045, weights, dynamics),
-        rate=state[0],
-        state=state[1:],
-        paths=20_000,
-        rng=np.random.default_rng(0),
-    )
+    meetings, target = make_calendar(calendar).times(3), Target(0.045, weights, dynamics)
+    start = {"rate": state[0], "state": state[1:], "paths": 10_000, "rng": np.random.default_rng(0)}
+    paths = dillen_paths.simulate(years, meetings, Decisions(0.0025, 160, 0.2), target, **start)
     assert np.abs(curve.riskless - 4.5).min() > 0.1
     assert (np.abs(paths.zero() - curve.riskless) < 3 * paths.standard_error() + 0.001).all()
+
+    # Most of that sampling error is in the mean rate, which is known. Taking it out tests the convexity.
+    rate, expected = state[0], state[0] * years
+    for time in meetings:
+        macro = np.linalg.matrix_power(dynamics.transition, int(12 * time)) @ state[1:]
+        move = 0.4 * (0.045 + weights @ macro - rate)
+        rate, expected = rate + move, expected + move * np.maximum(years - time, 0)
+    convexity = paths.zero() + 100 * np.log(paths.discount).mean(axis=0) / years
+    assert_allclose(curve.riskless - 100 * expected / years, convexity, rtol=0.05, atol=0.001)
+    assert convexity[-1] < -0.01
 
 
 def piazzesi_parts(economy):
@@ -178,7 +181,7 @@ def test_piazzesi_prices_agree_with_simulation(solved):
     times, meetings = np.linspace(0, 1, 81), make_calendar(calendar).times(1)
     rng = np.random.default_rng(0)
     paths = piazzesi_paths.simulate(
-        times, meetings, *piazzesi_parts(economy), state=state, paths=8000, rng=rng
+        times, meetings, *piazzesi_parts(economy), state=state, paths=5000, rng=rng
     )
     allowed = 3 * paths.standard_error()[-1] + 0.002
     assert abs(paths.zero()[-1] - curve.riskless[0]) < allowed

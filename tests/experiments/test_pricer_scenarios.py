@@ -56,6 +56,12 @@ def test_regimes_and_comparisons_cover_parameters_states_and_calendars():
     assert_allclose(table["yield"][-4:], expected)
 
 
+def test_setting_a_calendar_replaces_the_compared_ones():
+    table = yields("dillen-calendars", per_year=4)
+    assert_allclose(table["yield"][:4], 4.5)
+    assert list(table) == ["maturity", "yield", "forward"]
+
+
 def test_a_calendar_file_is_found_beside_the_scenario_and_its_notes_are_shown(tmp_path):
     (tmp_path / "dates.txt").write_text("2024-03-20\n2024-01-31\n")
     (tmp_path / "own.toml").write_text('model = "renne"\n[calendar]\nfile = "dates.txt"\ndate = 2024-01-15\n')
@@ -94,10 +100,10 @@ def test_a_table_that_cannot_be_made_does_not_cost_the_curve():
 
 
 def test_an_exploding_case_is_listed_beside_the_others():
-    scenario = {"model": "piazzesi", "parameters": {"q_v": 0, "q_s": 50}, "curve": {"maturities": [30]}}
-    results = pl.run(scenario, set={"sigma_v": [0, 0.5]}, only="curve")
-    assert results["curve"].sigma_v.tolist() == [0]
-    assert results.failures[0].case == {"sigma_v": 0.5}
+    scenario = {"model": "dillen", "parameters": {"kappa": 0}, "curve": {"maturities": [50]}}
+    results = pl.run(scenario, set={"sigma": [0, 0.5]}, only="curve")
+    assert results["curve"].sigma.tolist() == [0]
+    assert results.failures[0].case == {"sigma": 0.5}
 
 
 def test_a_sweep_writes_the_curve_alone():

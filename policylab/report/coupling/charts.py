@@ -51,7 +51,7 @@ def _volatilities(study: Study) -> Iterator[Chart]:
         for measure in ("level", "change"):
             rows.append(Row(f"Std of the {measure}\n(% points)", curve, {"measure": measure}))
             rows += [Row(f"Against {base} (%)", curve, {"measure": measure}, True)] * bool(rivals)
-        caption = f"Standard deviations of {curve} yields and of their changes from period to period. "
+        caption = f"Standard deviations of {curve} yields and of their changes in a period. "
         caption += f"Panels against {base} have their own scales; below zero is steadier. " * bool(rivals)
         title = f"Volatility along the {curve} curve"
         yield from _chart(study, table, rows, f"{curve}-curve-volatility", title, caption + _MEANINGS[curve])
@@ -62,8 +62,8 @@ def _volatilities(study: Study) -> Iterator[Chart]:
         ]
         caption = (
             "Standard deviations of the change in riskless yields, in periods with a meeting and in others. "
-            "A meeting adds the surprise of its whole steps. A period without one can be the livelier, because "
-            "its news bears on a meeting that is near."
+            "A meeting adds the surprise of its whole steps. A period without one can be the livelier, "
+            "because its news bears on a meeting that is near."
         )
         title = "Changes in riskless yields, in periods with a meeting and without"
         yield from _chart(study, table, rows, "meeting-periods", title, caption, one_scale=True)
@@ -102,7 +102,7 @@ def _responses(study: Study) -> Iterator[Chart]:
 def _means(study: Study) -> Iterator[Chart]:
     if (table := study.ends("curve_means")) is not None:
         rows = [Row(f"{curve.capitalize()} yield\n(% a year)", curve, {}) for curve in CURVES]
-        caption = "Mean yields. Convexity lowers the long end. The scales do not start at zero."
+        caption = "Mean yields, with convexity and any price of risk. The scales do not start at zero."
         yield from _chart(study, table, rows, "mean-curves", "Mean yield curves", caption)
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.coupling.summary import maturity, nearest
+from policylab.report.coupling.summary import nearest
 from policylab.report.economy.study import Group, Study
 from policylab.report.style import INK, MUTED, OUTCOMES, Look, look
 
@@ -29,8 +29,8 @@ def histories(study: Study) -> Iterator[Chart]:
         label = groups[0].label
         caption = (
             "One history from the steady state, with the same macro shocks in every column. The enacted rate "
-            "follows the desired one in whole steps. The lowest panels give the probabilities for the next "
-            "meeting, as seen in each period."
+            "follows the desired one in whole steps. Maturities are in months. The lowest panels give the "
+            "probabilities for the next meeting, as seen in each period."
         )
         yield Chart(
             f"history-{label}",
@@ -69,7 +69,7 @@ def _draw(study: Study, title: str, history: Group, steps: Group, curve: Group) 
     for panel, label in zip(panels[:, 0], labels, strict=True):
         canvas.label(panel, y=label)
     keys: dict[str, Any] = {"Desired": canvas.line_key(_DESIRED), "Enacted": canvas.line_key(_ENACTED)}
-    keys |= {maturity(one): canvas.line_key(style) for one, style in looks.items()}
+    keys |= {f"{one:g}m": canvas.line_key(style) for one, style in looks.items()}
     canvas.legend(
         figure, keys | {name.capitalize(): canvas.bar_key(style) for name, style in OUTCOMES.items()}
     )
