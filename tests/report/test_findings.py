@@ -68,7 +68,9 @@ def test_the_cost_of_fewer_meetings_is_measured_from_the_most_frequent():
     sentence = contents.findings(results)[0]
     assert sentence.startswith("Going from 12 meetings a year to 6 changes the loss (the unconditional mean")
     assert sentence.endswith(f"; to 4, by +{100 * (loss[4] / loss[12] - 1):.1f}%.")
-    assert list(contents.tables(results)[0].frame.columns[:2]) == ["meetings_per_year", "month"]
+    costs, rules = contents.tables(results)[:2]
+    assert costs.name == "cost-of-meetings"
+    assert list(rules.frame.columns[:2]) == ["meetings_per_year", "month"]
 
 
 def test_tables_hold_the_numbers_of_the_tidy_ones(paper):
