@@ -140,7 +140,7 @@ def _meeting_pattern(calibration: Calibration, meetings: int | tuple[int, ...]) 
         if year % meetings:
             raise InputError(
                 f"meetings_per_year = {meetings} does not divide the model's {year} periods a year. "
-                "List the meeting months instead, such as [1, 3, 4, 6, 7, 9, 10, 12]."
+                "List the meeting months instead, such as [1, 3, 5, 6, 7, 9, 11, 12]."
             )
         meetings = tuple(range(1, year + 1, year // meetings))
     if meetings[-1] > year:
