@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from html import escape
 
 import numpy as np
 import pandas as pd
@@ -30,12 +31,15 @@ class Equilibrium:
         return f"<Equilibrium of {case.model.name}: {', '.join(words)}>"
 
     def _repr_html_(self) -> str:
+        tables = [
+            values.to_frame().T.rename_axis(columns=None).to_html(max_cols=16, border=0, float_format=form)
+            for values, form in ((self.volatilities(), "{:.3g}".format), (self.losses(), "{:.4g}".format))
+            if len(values)
+        ]
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         return (
-            self.volatilities()
-            .to_frame()
-            .T.style.format(precision=3)
-            .format_index(escape="html", axis=1)
-            .to_html()
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(repr(self)[1:-1])}</b></p>'
+            f"{''.join(tables)}<ul>{notes}</ul></div>"
         )
 
     @property

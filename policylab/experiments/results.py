@@ -44,15 +44,16 @@ class Results:
         return f"<Results of {self.title!r}: {', '.join(self.tables)}{failed}>"
 
     def _repr_html_(self) -> str:
-        first = "ranking" if "ranking" in self.tables else next(iter(self.tables), None)
-        preview = (
-            self.tables[first].to_html(index=False, max_rows=24, float_format="{:.4g}".format)
-            if first
-            else ""
+        leads = ("ranking", "volatility", "curve", "parameters", *self.tables)
+        first = next((name for name in leads if name in self.tables), None)
+        preview = _preview(first, self.tables[first]) if first else ""
+        remarks = [f"No solution for {failure}" for failure in self.failures[:10]] + list(self.notes)
+        items = "".join(f"<li>{escape(remark)}</li>" for remark in remarks)
+        # The classes keep Jupyter from reading the text between two dollar signs as a formula.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(self.title)}</b></p>{preview}'
+            f"<ul>{items}</ul><p>Tables: {escape(', '.join(self.tables) or 'none')}</p></div>"
         )
-        remarks = "".join(f"<li>{escape(str(remark))}</li>" for remark in (*self.failures[:10], *self.notes))
-        tables = escape(", ".join(self.tables))
-        return f"<h4>{escape(self.title)}</h4>{preview}<ul>{remarks}</ul><p>Tables: {tables}</p>"
 
     @property
     def title(self) -> str:
@@ -65,6 +66,17 @@ class Results:
     @property
     def failures(self) -> tuple[Failure, ...]:
         return tuple(Failure(**failure) for failure in self.record["failures"])
+
+
+def _preview(name: str, table: pd.DataFrame) -> str:
+    """A table's ends as HTML. What every case has in common goes above it."""
+    keys = ("regime", "procedure", "policy", "method", "criterion")
+    common = {key: table[key].iloc[0] for key in keys if key in table and table[key].nunique() == 1}
+    caption = f"{name} ({describe_case(common)})" if common else name
+    rows = table.drop(columns=list(common)).to_html(
+        index=False, max_rows=24, border=0, float_format="{:.4g}".format
+    )
+    return f"<p>{escape(caption)}</p>{rows}"
 
 
 def new_record(kind: str, title: str, scenario: Mapping[str, Any], **details: Any) -> dict[str, Any]:

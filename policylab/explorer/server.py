@@ -9,6 +9,7 @@ from typing import Any
 
 from policylab.errors import InputError
 
+APP = Path(__file__).with_name("app.py")
 HOST = "127.0.0.1"
 DEFAULT_PORT = 2719  # beside marimo's own, which a lesson may be using
 SPARE_PORTS = 20
@@ -35,12 +36,22 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     # Pay for the imports and the first chart now, and not in front of the class.
     views.charts({}, views.VIEWS["Ranking"], "")
     port = listener.getsockname()[1]
-    app = marimo.create_asgi_app(quiet=True).with_app(path="", root=str(Path(__file__).with_name("app.py")))
+    app = marimo.create_asgi_app(quiet=True).with_app(path="", root=str(APP)).build()
+
+    class Server(uvicorn.Server):
+        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+            await super().startup(sockets)
+            announce(f"http://{HOST}:{port}")
+
+        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+            await super().shutdown(sockets)
+            # A mounted app is not told of the end, and its pages' threads would keep the process alive.
+            await app.routes[0].app.state.session_manager.shutdown()  # type: ignore[attr-defined]
+
     config = uvicorn.Config(
-        for_own_page(app.build(), port), log_level="error", lifespan="off", timeout_graceful_shutdown=2
+        for_own_page(app, port), log_level="error", lifespan="off", timeout_graceful_shutdown=2
     )
-    announce(f"http://{HOST}:{port}")
-    uvicorn.Server(config).run(sockets=[listener])
+    Server(config).run(sockets=[listener])
 
 
 def for_own_page(app: Any, port: int) -> Any:

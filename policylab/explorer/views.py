@@ -1,6 +1,7 @@
 """A setting as HTML: the verdict with its numbers, and one view of charts. All of it is the report's."""
 
 import base64
+import re
 import threading
 from dataclasses import dataclass, replace
 from functools import cache
@@ -80,11 +81,16 @@ def charts(setting: Setting, view: View, shock: str) -> str:
             table = results[view.table]
             results = replace(results, tables={view.table: table[table["shock"] == shock]})
         drawn = [
-            (chart, base64.b64encode(svg_image(chart)).decode())
+            (chart.name, _without_files(chart.caption), base64.b64encode(svg_image(chart)).decode())
             for chart in contents.charts(results)
             if chart.name in view.charts
         ]
     return _render("charts", problems=problems, charts=drawn)
+
+
+def _without_files(caption: str) -> str:
+    """The report's captions point to tables that the explorer does not write."""
+    return " ".join(one for one in re.split(r"(?<=\.) ", caption) if ".csv" not in one)
 
 
 def _problems(results: Results, only: str = "") -> list[tuple[str, str]]:
