@@ -54,12 +54,14 @@ def _(get_resets, setting, widgets):
     get_resets()  # reading it makes a reset build these afresh
     switches = widgets.switches()
     sliders = widgets.side_sliders(setting.defaults())
-    return sliders, switches
+    # Laid out here, so that moving one slider does not send them all to the browser again.
+    groups = widgets.slider_groups(sliders)
+    return groups, sliders, switches
 
 
 @app.cell
-def _(sliders, switches, widgets):
-    widgets.side_panel(switches, sliders, switches.value["policy"])
+def _(groups, switches, widgets):
+    widgets.side_panel(switches, groups)
     return
 
 

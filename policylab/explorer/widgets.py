@@ -44,13 +44,19 @@ def labelled(slider: Slider, controls: Any) -> mo.Html:
     )
 
 
-def group(title: str, described: Sequence[Slider], controls: Any) -> mo.Html:
+def _group(title: str, described: Sequence[Slider], controls: Any) -> mo.Html:
     heading = f'<div class="lab-heading">{escape(title)}</div>' if title else ""
     return mo.Html(f"<div>{heading}{''.join(labelled(one, controls).text for one in described)}</div>")
 
 
-def side_panel(chosen: Any, controls: Any, policy: str) -> mo.Html:
-    first, *others = chosen.values()
-    own = group("", OF_POLICY.get(policy, ()), controls)
-    groups = [group(title, described, controls) for title, described in GROUPS.items()]
-    return mo.sidebar([mo.vstack([first, own, *others, *groups], gap=0.3)], width="19rem")
+def slider_groups(controls: Any) -> dict[str, mo.Html]:
+    """The side sliders laid out, by their group's title or their policy."""
+    titled = {title: _group(title, described, controls) for title, described in GROUPS.items()}
+    return titled | {policy: _group("", described, controls) for policy, described in OF_POLICY.items()}
+
+
+def side_panel(chosen: Any, groups: dict[str, mo.Html]) -> mo.Html:
+    policy, *others = chosen.values()
+    own = [groups[policy.value]] if policy.value in OF_POLICY else []
+    parts = [policy, *own, *others, *(groups[title] for title in GROUPS)]
+    return mo.sidebar([mo.vstack(parts, gap=0.3)], width="19rem")

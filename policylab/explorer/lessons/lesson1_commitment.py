@@ -42,7 +42,7 @@ def _(policylab):
 
 
 @app.cell
-def _(pd, policies, policylab):
+def _(mo, pd, policies, policylab):
     cases = {policy: policylab.solve(policy=policy) for policy in policies}
     inflation = {policy: case.impulse_responses("u_pi")["pi"] for policy, case in cases.items()}
     undershoots_from = inflation["commitment"].lt(0).idxmax()
@@ -57,7 +57,7 @@ def _(pd, policies, policylab):
         }
     )
     loss = outcomes.loc["Loss"]
-    outcomes.style.format(precision=3)
+    mo.Html(outcomes.to_html(border=0, float_format="{:.3f}".format))
     return cases, inflation, loss, undershoots_from
 
 

@@ -32,7 +32,7 @@ def _(mo):
 
 
 @app.cell
-def _(pd, policylab):
+def _(mo, pd, policylab):
     procedures = ["RR", "1MR", "3MR"]
     turmoil = {"rho_eps": 0.9, "sigma_eps": 1.0}
     rates = {"i": "repo", "i1": "1 month", "i3": "3 months", "i6": "6 months", "i12": "12 months"}
@@ -43,7 +43,7 @@ def _(pd, policylab):
         return pd.DataFrame(rows).T[[*rates, "y"]].rename(columns=rates | {"y": "output gap"})
 
     impact = on_impact("eps1")
-    impact.style.format("{:z.2f}")
+    mo.Html(impact.to_html(border=0, float_format="{:z.2f}".format))
     return impact, on_impact, procedures, turmoil
 
 

@@ -43,7 +43,7 @@ def _(policylab):
 
 
 @app.cell
-def _(Dillen, even_calendar, meetings, pd, state):
+def _(Dillen, even_calendar, meetings, mo, pd, state):
     def steps(pricer, state):
         """How far each curve jumps at the next four meetings, in basis points."""
         calendar = even_calendar(meetings["per_year"], first=meetings["first"])
@@ -58,7 +58,7 @@ def _(Dillen, even_calendar, meetings, pd, state):
 
     pricer = Dillen()
     jumps, expected_move = steps(pricer, state)
-    jumps.style.format("{:z.1f} bp")
+    mo.Html(jumps.to_html(border=0, float_format="{:z.1f} bp".format))
     return expected_move, jumps, pricer, steps
 
 

@@ -44,14 +44,15 @@ def _(policylab):
 
 
 @app.cell
-def _(results):
+def _(mo, results):
     def cost_of_waiting(results):
         """The yardstick's rise above its value with monthly meetings."""
         table = results["ranking"].pivot(index=["regime", "procedure"], columns="meetings_per_year")["loss"]
         return table[[6, 4]].div(table[12], axis=0) - 1
 
     cost = cost_of_waiting(results)
-    cost.style.format("{:+.1%}")
+    _table = cost.rename(columns="{} meetings, against 12".format).rename_axis(columns=None).reset_index()
+    mo.Html(_table.to_html(index=False, border=0, float_format="{:+.1%}".format))
     return cost, cost_of_waiting
 
 
