@@ -68,8 +68,16 @@ def search_parameters(volatility: str, fixed: Mapping[str, float]) -> list[Param
 
 
 def own_parameters(searched: list[Parameter], values: Values) -> list[Parameter]:
-    """The same parameters in the paper's terms, with scales that suit these values."""
-    return [replace(one, scale=one.scale / _factor(one.name, values)) for one in searched]
+    """The same parameters in the paper's terms, with scales that suit these values.
+
+    A standard error below the estimate's own size is no sign that the data fail to identify it.
+    """
+    return [
+        one
+        if one.log
+        else replace(one, scale=max(one.scale / _factor(one.name, values), abs(values[one.name])))
+        for one in searched
+    ]
 
 
 def to_search(values: Values) -> Values:

@@ -105,6 +105,7 @@ def search(problem: Problem, progress: Progress) -> Found:
             )
         )
     values = parameters.from_search(stages[-1].values, problem.fixed)
+    values["lambda_bar"] = round(values["lambda_bar"], 9)  # at its bound it is zero but for rounding
     space = Space(parameters.own_parameters(problem.parameters, values), problem.fixed)
     binding = int((problem.margins(values) < _BINDING).sum()) if settings.constrained else 0
     # Against a constraint the slope is not zero, and the curvature need not be that of a maximum.

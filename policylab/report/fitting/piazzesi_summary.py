@@ -39,6 +39,8 @@ def findings(results: Results) -> Iterator[str]:
             f"{listed(map(maturity_name, unused['maturity']), 12)} the error is {error:.1f} bp"
             + (f", and {later.mean():.1f} bp on the later dates." if len(later) else ".")
         )
+    if record["options"]["volatility"] == "stochastic":
+        yield from _negative_variance(results["yields"], record["options"]["anchors"])
     counts = results["forecasts"].set_index("actual")
     wrong_way = counts.loc["rise", "forecast_cut"] + counts.loc["cut", "forecast_rise"]
     yield (
@@ -72,6 +74,17 @@ def tables(results: Results) -> Iterator[Table]:
         note=f"Mean absolute errors at {counted(rules['meetings'].iloc[0], 'meeting')}, then each rule's "
         "coefficients. Rates are in percent, and v in squared percent.",
     )
+
+
+def _negative_variance(yields: pd.DataFrame, anchors: list[float]) -> Iterator[str]:
+    """An anchor is missed only where v was held at zero."""
+    missed = yields[yields["maturity"].isin(anchors) & ((yields["observed"] - yields["fitted"]).abs() > 1e-6)]
+    if len(dates := missed.drop_duplicates("date")):
+        later = (dates["sample"] == "test").sum()
+        yield (
+            f"On {counted(len(dates), 'date')}, {later} of them after the fit, the "
+            "anchors would need a negative variance v. It is zero there, and the anchors are not matched."
+        )
 
 
 def _rule_sentence(errors: pd.Series) -> str:
