@@ -14,18 +14,17 @@ def changes(rate: pd.Series) -> pd.Series:
     return moves[moves.abs() > 0]
 
 
-def announced(rate: pd.Series, schedule: Schedule) -> tuple[pd.Series, list[str]]:
+def announced(rate: pd.Series, schedule: Schedule) -> pd.Series:
     """Date each change on the meeting that it follows within a week, or at that meeting's own lag."""
     decided = pd.DatetimeIndex([meeting.date for meeting in schedule.meetings])
-    days, rate, moved = changes(rate).index, rate.copy(), False
+    days, rate = changes(rate).index, rate.copy()
     for before, day in zip([rate.index[0], *days], days, strict=False):
         place = int(decided.searchsorted(day, side="right")) - 1
         if place < 0 or not before < decided[place] < day:
             continue
         if day - decided[place] <= LONGEST_LAG or day.date() == schedule.meetings[place].effective:
-            rate.loc[decided[place] : day], moved = rate[day], True
-    note = "A change that took effect within a week of a meeting is dated on that meeting."
-    return rate, [note] * moved
+            rate.loc[decided[place] : day] = rate[day]
+    return rate
 
 
 def calendar_warnings(sample: FitSample) -> list[str]:

@@ -9,6 +9,7 @@ where w is (x - x_star), or (x1, x2 - x_star) with two factors.
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ from policylab.estimation.simulated import draw_history
 _OPTIONS = {"factors": (1, 2), "risk_prices": (False, True)}
 _SECOND_FACTOR = ("kappa1", "sigma1", "rho")
 _SLOWEST = 1e-3
+_EXACT = "With no more maturities than factors any curve can be matched, so small errors prove nothing."
 _TRUTH = {
     "beta": 80.0,
     "kappa": 0.5,
@@ -41,13 +43,14 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
     options, fixed = _read(settings)
     parameters = _parameters(sample, options, fixed)
     likelihood = StateSpace(sample, options["factors"])
+    ordered = options["factors"] == 2 and not {"kappa", "sigma", *_SECOND_FACTOR} & set(fixed)
     optimum = maximise_via(
         StateSpace(sample.sketch(), options["factors"]),
         _starts(options["factors"]),
         likelihood,
         parameters,
         fixed=fixed,
-        constraints=_stays_stationary if options["risk_prices"] or fixed.get("q1") else None,
+        constraints=partial(_margins, ordered=ordered),
         max_iterations=iteration_limit(settings, 300),
         progress=progress,
     )
@@ -66,7 +69,7 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
         convergence=optimum.convergence,
         log_likelihood=optimum.log_likelihood,
         options=options,
-        warnings=inference.warnings,
+        warnings=(*inference.warnings, *[_EXACT] * (len(sample.maturities) <= pricer.factors)),
         diagnostics={"share_of_gap_closed_per_meeting": pricer.beta * pricer.d},
     )
 
@@ -204,18 +207,20 @@ def _parameters(sample: FitSample, options: Mapping[str, Any], fixed: Values) ->
 
 
 def _starts(factors: int) -> list[Values]:
-    """A slow bank with a fast target and the reverse give much the same curves, so both are tried."""
+    """Exchanging the bank's speed with a factor's gives much the same curves, so each ranking is tried."""
     if factors == 1:
         return [{"kappa": 0.1}, {"beta": 15, "kappa": 2.0, "sigma": 0.05}]
     return [
-        {"kappa": 0.1},
-        {"kappa": 0.1, "kappa1": 0.7, "beta": 160},
-        {"beta": 30, "kappa1": 5.0, "rho": -2.0},
+        {"beta": 160, "kappa": 0.1, "kappa1": 0.7},
+        {"beta": 60, "kappa": 0.2, "kappa1": 4.0},
+        {"beta": 15, "kappa": 1.0, "kappa1": 4.0, "sigma": 0.05},
     ]
 
 
-def _stays_stationary(values: Values) -> Array:
-    return np.array([values["kappa"] - values["sigma"] * values["q1"] - _SLOWEST / 2])
+def _margins(values: Values, *, ordered: bool) -> Array:
+    """The target must revert when priced. And either factor could be called x1: it is the faster one."""
+    reverts = values["kappa"] - values["sigma"] * values["q1"] - _SLOWEST / 2
+    return np.array([reverts, np.log(values["kappa1"] / values["kappa"])] if ordered else [reverts])
 
 
 ESTIMATOR = Estimator(title="Dillén", fit=fit, evaluate=evaluate, example=example, min_maturities=1)

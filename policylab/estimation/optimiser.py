@@ -16,7 +16,9 @@ from policylab.estimation.parameters import Parameter, Space, Values
 _ROUND = 25  # the fewest iterations between two rescalings
 _NO_LIKELIHOOD = 1e10
 _SLACK = 1e-6
-_FAR = 3.0
+_FAR = 3.0  # in standard errors
+_CLOSE_RIVAL = 10.0  # in logs of the likelihood
+_SAME_PEAK = 0.2  # in each parameter's scale
 _OUT_OF_ITERATIONS = 9  # SLSQP's status
 _STAGE = "Maximising the likelihood"
 
@@ -84,14 +86,7 @@ def maximise_from(
     starts: Sequence[Mapping[str, float]], terms: Terms, parameters: Sequence[Parameter], **options: Any
 ) -> Optimum:
     """The best of a search from each start. Where two end as high, one that converged comes first."""
-    stage = options.pop("stage", _STAGE)
-    # Starts that differ only in fixed parameters are the same start.
-    space = Space(parameters, options.get("fixed"))
-    starts = list({space.point(start).tobytes(): start for start in starts}.values())
-    found = []
-    for number, start in enumerate(starts, 1):
-        name = f"{stage}, start {number} of {len(starts)}" if starts[1:] else stage
-        found.append(maximise(terms, parameters, start=start, stage=name, **options))
+    found = _search_each(starts, terms, parameters, **options)
     best = max(found, key=lambda one: one.log_likelihood + 0.05 * one.convergence.converged)
     return replace(best, heights=tuple(one.log_likelihood for one in found))
 
@@ -103,9 +98,34 @@ def maximise_via(
     parameters: Sequence[Parameter],
     **options: Any,
 ) -> Optimum:
-    """Try each start on a cheap `sketch` of the likelihood, and go on from the best."""
-    rough = maximise_from(starts, sketch, parameters, **options | {"stage": "Exploring", "tolerance": 0.3})
-    return maximise(terms, parameters, start=rough.values, **options)
+    """Climb a cheap `sketch` of the likelihood from each start, then go on from each likely peak."""
+    roughly: dict[str, Any] = options | {"stage": "Exploring", "tolerance": 0.3}
+    rough = _search_each(starts, sketch, parameters, **roughly)
+    rough.sort(key=lambda one: -one.log_likelihood)
+    space, peaks = rough[0].space, [rough[0].values]
+    for one in rough[1:]:
+        distances = [np.abs(space.point(one.values) - space.point(peak)).max(initial=0) for peak in peaks]
+        if one.log_likelihood > rough[0].log_likelihood - _CLOSE_RIVAL and min(distances) > _SAME_PEAK:
+            peaks.append(one.values)
+    return maximise_from(peaks, terms, parameters, **options)
+
+
+def _search_each(
+    starts: Sequence[Mapping[str, float]],
+    terms: Terms,
+    parameters: Sequence[Parameter],
+    *,
+    stage: str = _STAGE,
+    **options: Any,
+) -> list[Optimum]:
+    # Starts that differ only in fixed parameters are the same start.
+    space = Space(parameters, options.get("fixed"))
+    starts = list({space.point(start).tobytes(): start for start in starts}.values())
+    found = []
+    for number, start in enumerate(starts, 1):
+        name = f"{stage}, start {number} of {len(starts)}" if starts[1:] else stage
+        found.append(maximise(terms, parameters, start=start, stage=name, **options))
+    return found
 
 
 def iteration_limit(settings: Mapping[str, Any], default: int) -> int:
@@ -126,7 +146,7 @@ class _Search:
 
     def is_stuck(self, point: Array) -> bool:
         """Whether SLSQP gave up while the scores put the maximum several standard errors away."""
-        if not self.gave_up or (self.constraints and self._margins(point).min(initial=1) < 1e-3):
+        if not self.gave_up or (self.constraints and self._margins(point).min(initial=1) < 1e-4):
             return False
         space = self.objective.space
         scores = self.objective.scores(point, central=True)[:, space.inside(point)]

@@ -19,6 +19,8 @@ from policylab.estimation.estimate import Estimator
 from policylab.estimation.sample import FREQUENCIES, FitSample, thinned
 
 ENOUGH_MATURITIES = 3
+_READERS = ("Yields:", "Policy rate:", "Overnight rate:", "Macro series:")  # their notes go last
+_DAY_FIRST = ", or set day_first to true or false"  # advice that is meant for scenarios
 _LONGEST_WAIT = pd.Timedelta(days=100)
 
 
@@ -70,7 +72,8 @@ def read_period(start: object, end: object, test_to: object) -> Period:
 
 def read_sample(sources: Sources, period: Period, estimator: Estimator, frequency: str | None) -> FitSample:
     """Every date of the fit and of the test, with the maturities that suit the model."""
-    reading, schedule = sources.reading, _schedule(sources.calendar)
+    reading = sources.reading
+    schedule = _schedule(sources.calendar, reading.options or ReadOptions())
     panel = read_yields(
         sources.yields,
         maturities=reading.maturities,
@@ -84,10 +87,12 @@ def read_sample(sources: Sources, period: Period, estimator: Estimator, frequenc
         fill_holes=reading.fill_holes,
         options=reading.options,
     )
-    rate, notes = announced(policy.rate, schedule)
+    rate, notes = announced(policy.rate, schedule), []
     common = common_sample(
         panel, replace(policy, rate=rate), start=period.start, end=period.test_end or period.end
     )
+    if (common.policy_rate - policy.rate).abs().max() > 0:
+        notes.append("A change that took effect within a week of a meeting is dated on that meeting.")
     yields = _within_calendar(common.panel.yields, schedule, period, notes)
     chosen = bool(len(reading.maturities) or len(reading.columns))
     yields = yields[_maturities(yields.loc[: period.end], estimator, chosen, notes)].dropna(how="all")
@@ -103,7 +108,7 @@ def read_sample(sources: Sources, period: Period, estimator: Estimator, frequenc
         frequency=frequency,
         overnight=overnight,
         macro=macro,
-        notes=(*common.notes, *notes),
+        notes=tuple(sorted([*common.notes, *notes], key=lambda note: note.startswith(_READERS))),
     ).between(None, None)
 
 
@@ -128,25 +133,36 @@ def _day(given: object, option: str) -> pd.Timestamp | None:
         first = read_date(f"{text}-01-01"[:10], where=f" for {option}")
         span = pd.DateOffset(years=1) if len(text) == 4 else pd.DateOffset(months=1)
         return pd.Timestamp(first) if option == "--from" else first + span - dt.timedelta(1)
-    return pd.Timestamp(read_date(given, where=f" for {option}"))
+    try:
+        return pd.Timestamp(read_date(given, where=f" for {option}"))
+    except InputError as error:
+        raise InputError(str(error).replace(_DAY_FIRST, "")) from None
 
 
-def _schedule(calendar: str | Path | Schedule) -> Schedule:
+def _schedule(calendar: str | Path | Schedule, options: ReadOptions) -> Schedule:
     if isinstance(calendar, Schedule):
         return calendar
     if not isinstance(calendar, str | Path):
-        raise InputError(f"A fit's calendar is a bank's name, a file or a schedule, not {calendar!r:.80}.")
+        raise InputError(f"A fit takes one calendar, not {calendar!r:.80}.")
     path = Path(calendar)
     if isinstance(calendar, Path) or path.suffix or len(path.parts) > 1:
-        return read_schedule(path)
+        return _read_calendar(path, options)
     try:
         return bank_schedule(calendar)
     except InputError:
         if path.is_file():
-            return read_schedule(path)
+            return _read_calendar(path, options)
         raise InputError(
             f"The calendar {calendar!r:.80} is neither a file nor a bank: {', '.join(BANKS)}."
         ) from None
+
+
+def _read_calendar(path: Path, options: ReadOptions) -> Schedule:
+    day_first = {"day-first": True, "month-first": False}.get(options.date_order or "")
+    try:
+        return read_schedule(path, day_first=day_first)
+    except InputError as error:
+        raise InputError(str(error).replace(_DAY_FIRST, ", or give --date-order")) from None
 
 
 def _within_calendar(

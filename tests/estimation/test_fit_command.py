@@ -105,6 +105,7 @@ def test_pandas_objects_give_the_same_fit_as_their_files(files, sample):
         ("dillen", {"set": {"frequency": "daily"}}, "the yields are weekly"),
         ("realdon", {"set": {"exact_maturity": "7y"}}, "not among the fit's maturities"),
         ("realdon", {"reading": Reading(maturities="2y")}, "at least 2 maturities"),
+        ("renne", {"set": {"noise": "none", "spread": 0.1}}, "sets the constant in yields"),
         ("renne", {"set": {"w": 0.1}}, "without --overnight"),
         ("renne", {"set": {"break_date": "2008-10-08"}}, "on each side"),
     ],
@@ -132,7 +133,7 @@ def test_an_example_is_labelled_as_simulated_everywhere():
 def test_a_change_is_dated_on_the_meeting_that_decided_it():
     days = pd.date_range("2011-04-01", "2011-05-31")
     rate = pd.Series(1 + 0.25 * (days >= "2011-04-13") + 0.25 * (days >= "2011-05-25"), days)
-    moves = announced(rate, bank_schedule("ecb"))[0].diff()
+    moves = announced(rate, bank_schedule("ecb")).diff()
     assert list(moves[moves > 0].index.strftime("%m-%d")) == ["04-07", "05-25"]
 
 

@@ -13,7 +13,7 @@ from policylab.curves.renne_spread import NOISES
 from policylab.errors import InputError
 from policylab.estimation.estimate import Estimate, Progress
 from policylab.estimation.inference import Inference, infer
-from policylab.estimation.optimiser import Optimum, iteration_limit, maximise_from
+from policylab.estimation.optimiser import Optimum, iteration_limit, maximise, maximise_from
 from policylab.estimation.parameters import Values
 from policylab.estimation.renne import tables
 from policylab.estimation.renne.hamilton import kim_smoother
@@ -24,6 +24,7 @@ from policylab.estimation.sample import FitSample
 
 _ECB_BREAK = "2008-10-08"  # full allotment, after which the overnight rate fell below the policy rate
 _MOVES_NAMED = 5
+_SKETCH_DATES = 400
 
 
 def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> Estimate:
@@ -33,20 +34,10 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
     noises = _fit_noises(sample, options, fixed, progress)
     means = {f"spread{suffix}": one.law.yield_part() for suffix, one in noises.items()}
     likelihood = Likelihood(sample, options)
-    optimum = maximise_from(
-        starts(options, _short_spreads(sample, options)),
-        likelihood,
-        parameters(options, fixed),
-        fixed=means | {name: value for name, value in fixed.items() if name not in NOISE_NAMES},
-        gradient=likelihood.gradient,
-        max_iterations=iteration_limit(settings, 400),
-        tolerance=0.05,
-        progress=progress,
-    )
-    values, inference = (
-        optimum.values,
-        infer(likelihood, optimum, gradient=likelihood.gradient, progress=progress),
-    )
+    fixed = means | {name: value for name, value in fixed.items() if name not in NOISE_NAMES}
+    optimum = _search(likelihood, fixed, iteration_limit(settings, 400), progress)
+    values = optimum.values
+    inference = infer(likelihood, optimum, gradient=likelihood.gradient, progress=progress)
     found = likelihood.invert(values)
     chances = kim_smoother(found.filtered, found.steps).chances
     states = _states(likelihood, values, found, chances)
@@ -82,6 +73,22 @@ def evaluate(estimate: Estimate, sample: FitSample) -> pd.DataFrame:
     return _fitted(sample, found, np.exp(found.filtered.log_chances))
 
 
+def _search(likelihood: Likelihood, fixed: Values, limit: int, progress: Progress) -> Optimum:
+    sample, options = likelihood.sample, likelihood.options
+    sought, (first, *others) = parameters(options, fixed), starts(options, _short_spreads(sample, options))
+    how: dict[str, Any] = {"fixed": fixed, "max_iterations": limit, "progress": progress}
+    if len(sample.dates) > 3 * _SKETCH_DATES:
+        # Between sparse dates s is freer, so the phases do not lock into the first pattern that they find.
+        sketch = Likelihood(sample.sketch(_SKETCH_DATES), options)
+        rough = maximise(
+            sketch, sought, start=first, gradient=sketch.gradient, tolerance=0.5, stage="Exploring", **how
+        )
+        first = rough.values
+    return maximise_from(
+        [first, *others], likelihood, sought, gradient=likelihood.gradient, tolerance=0.05, **how
+    )
+
+
 def _break_date(given: str | None, sample: FitSample) -> str:
     """The user's, or the paper's for the ECB where the sample has enough dates on both sides."""
     day = given or (_ECB_BREAK if sample.schedule.name == "ECB" else "none")
@@ -101,6 +108,8 @@ def _short_spreads(sample: FitSample, options: Mapping[str, Any]) -> Values:
 
 
 def _refuse_idle(fixed: Values, options: Mapping[str, Any], sample: FitSample) -> None:
+    if options["noise"] != "estimated" and sample.overnight is not None:
+        raise InputError(f"noise = {options['noise']!r} leaves nothing to estimate from an overnight rate.")
     for name in fixed:
         if name.endswith("_after") and options["break_date"] == "none":
             raise InputError(f"{name} has no effect without a break_date.")
@@ -151,10 +160,14 @@ def _pricer_parameters(
 ) -> dict[str, Any]:
     """The noise is the last date's, shifted so that its mean is all of that date's constant."""
     has_break = likelihood.options["break_date"] != "none"
-    name = "after-2008" if has_break else "before-2008"
+    pricer = make_renne(values, likelihood.options).parameters()
+    constant, name = float(likelihood.constants(values)[-1]), likelihood.options["noise"]
+    if name == "none" and not constant:
+        return pricer
+    name = name if name in NOISES else "after-2008" if has_break else "before-2008"
     law = noises["_after" if has_break else ""].law if noises else NOISES[name]
-    law = replace(law, w=law.w + float(likelihood.constants(values)[-1]) - law.yield_part())
-    return make_renne(values, likelihood.options).parameters() | {"noise": name, **asdict(law)}
+    law = replace(law, w=law.w + constant - law.yield_part())
+    return pricer | {"noise": name, **asdict(law)}
 
 
 def _parameter_table(
@@ -204,7 +217,7 @@ def _notes(likelihood: Likelihood) -> list[str]:
         )
     if (day := likelihood.options["break_date"]) != "none":
         notes.append(f"The constant in yields changes on {day} (--set break_date=none keeps one).")
-    if sample.overnight is None:
+    if sample.overnight is None and likelihood.options["noise"] == "estimated":
         notes.append(
             "Without an overnight rate only the noise's mean is estimated. Its shape is the paper's."
         )

@@ -44,5 +44,5 @@ def example(settings: Mapping[str, Any], seed: int, *, years: float = 4) -> Exam
     held = {name: truth[name] for name in (*_CHAIN, "rho1_star") if not name.startswith("a1_")}
     truth |= {"sigma_s": pricer.sigma_s, "s_size_bp": spread_size(pricer)}
     return Example(
-        history.sample(yields + errors), truth, {"break_date": "none", "starts": 1, "draws": 200, **held}
+        history.sample(yields + errors), truth, {"break_date": "none", "starts": 1, "draws": 100, **held}
     )

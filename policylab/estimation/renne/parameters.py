@@ -8,11 +8,12 @@ import numpy as np
 from policylab.curves import Renne
 from policylab.curves.checks import Range, whole_number
 from policylab.curves.dates import read_date
+from policylab.curves.renne_spread import NOISES
 from policylab.errors import InputError
 from policylab.estimation.parameters import Parameter, Values, read_fixed, read_options
 from policylab.estimation.renne import noise
 
-_OPTIONS = {"halve_fortnightly": (True, False)}
+_OPTIONS = {"halve_fortnightly": (True, False), "noise": ("estimated", *NOISES, "none")}
 _OTHER_SETTINGS = ("break_date", "s_limit_bp", "starts", "draws", "max_iterations", "seed")
 _PAPERS_LIMIT_BP = 5.0
 _EVENTS = {
@@ -53,6 +54,11 @@ def read_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], Values]:
     for name, value in fixed.items():
         if (own := name.removesuffix("_after")) in Renne.__dataclass_fields__:
             Renne(**{own: value})  # type: ignore[arg-type]
+    if (period := options["noise"]) != "estimated":
+        if day not in (None, "none") or "spread" in fixed:
+            raise InputError(f"noise = {period!r} sets the constant in yields: give no spread or break_date.")
+        options["break_date"] = "none"
+        fixed["spread"] = NOISES[period].yield_part() if period in NOISES else 0.0
     # Yields show only the product of beta_star and sigma_s.
     return options, {"beta_star": Renne.beta_star} | fixed
 
@@ -78,7 +84,7 @@ def parameters(options: Mapping[str, Any], fixed: Values) -> list[Parameter]:
 
 
 def starts(options: Mapping[str, Any], spreads: Values) -> list[Values]:
-    """The paper's chain with a slower spread and wide errors; the paper's values; then draws near the first."""
+    """The paper's chain with a slower spread and wide errors; the paper's values; then nearby draws."""
     first = spreads | {"rho1_star": 0.9995, "rho2_star": 0.999, "rho2": 0.9, "sigma_error": 0.2}
     rng, found = np.random.default_rng([options["seed"], 1]), [first, {}]
     while len(found) < options["starts"]:

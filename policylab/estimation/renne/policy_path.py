@@ -9,8 +9,9 @@ from policylab.curves.renne_chain import RATES, STEP, Chain
 from policylab.estimation.sample import FitSample
 
 _TIGHTENING, _EASING = 0, 2
-# A rise on the day after a cut is impossible even under the rule for such moves, and gets this chance.
-_LEAST_CHANCE = 1e-30
+# The log chance of what cannot happen. It is finite, as the data may have a rise on the day after a cut,
+# and so low that no gain in the yields' fit can pay for it.
+_IMPOSSIBLE = -1e5
 
 
 class PolicyPath:
@@ -43,7 +44,7 @@ class PolicyPath:
         for day in range(1, gaps.max(initial=0)):
             longer = gaps > day
             chances[longer] = chances[longer] @ daily[starts[longer] + day]
-        return np.log(np.maximum(chances, _LEAST_CHANCE))
+        return np.log(chances, out=np.full_like(chances, _IMPOSSIBLE), where=chances > 0)
 
     def _move_chances(self, chain: Chain) -> Array:
         chances = np.ones((len(self._moves), 3))

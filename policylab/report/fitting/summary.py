@@ -90,7 +90,8 @@ def _errors(errors: pd.DataFrame) -> Table:
     )
 
 
-def _parameters(parameters: pd.DataFrame) -> Table:
+def _parameters(table: pd.DataFrame) -> Table:
+    fixed, parameters = table[table["status"] == "fixed"], table[table["status"] != "fixed"]
     frame = pd.DataFrame(
         {
             "Parameter": parameters["parameter"],
@@ -102,6 +103,8 @@ def _parameters(parameters: pd.DataFrame) -> Table:
         frame["True value"] = [_figure(value, 4) for value in parameters["true_value"]]
     frame["Status"] = parameters["status"]
     note = "In the pricer's own units. parameters.csv says what each one means."
+    if len(fixed):
+        note += f" Fixed: {listed((f'{row.parameter} = {row.value:.4g}' for row in fixed.itertuples()), 8)}."
     return Table("parameters", "Parameters", frame, note=note, in_console=True)
 
 
