@@ -19,8 +19,10 @@ from policylab.report.style import INK, look
 
 _POINTS = "Percentage points"
 _SHORT_RATE: dict[str, Any] = {"color": look(1).colour, "linewidth": 0.7}
+_TARGET: dict[str, Any] = {**OBSERVED, "linewidth": 3.2}
 _ACTUAL: dict[str, Any] = {"marker": "o", "markersize": 4, "color": INK, "markerfacecolor": "none"}
-_DRAWN_RULES = ("model", "taylor_original", "taylor_estimated", "taylor_extended")
+_DRAWN_RULES = ("model", "taylor_original", "taylor_estimated", "taylor_extended", "taylor_paper")
+_MOST_MARKED = 64  # meetings; more marks would hide the lines
 
 
 def charts(results: Results) -> Iterator[Chart]:
@@ -54,7 +56,7 @@ def _states(results: Results) -> Figure:
     last = (
         (states["error"], "Error of the middle anchor", _POINTS)
         if "error" in states
-        else (np.sqrt(states["v"]), "Volatility of s, the root of v", "Percentage points over a year")
+        else (np.sqrt(states["v"]), "Annual volatility of s, the root of v", _POINTS)
     )
     drawn = [
         (states["s"], "Spread s", _POINTS),
@@ -72,21 +74,22 @@ def _states(results: Results) -> Figure:
 
 def _forecasts(results: Results) -> Figure:
     meetings = results["meetings"]
-    dates = days(meetings["date"])
+    dates, few = days(meetings["date"]), len(meetings) <= _MOST_MARKED
+    actual = _ACTUAL | ({} if few else {"markersize": 2.2, "markeredgewidth": 0.6})
     figure, (chances, moves) = _meeting_grid(results, "Forecasts of meetings", 2)
-    chances.plot(dates, meetings["rise_probability"], **look(1).line(markers=True))
-    chances.plot(dates, meetings["cut_probability"], **look(2).line(markers=True))
+    chances.plot(dates, meetings["rise_probability"], **look(1).line(markers=few))
+    chances.plot(dates, meetings["cut_probability"], **look(2).line(markers=few))
     chances.set_ylim(-0.03, 1.03)
     canvas.label(chances, title="Probability of a move", y="Probability")
     moves.plot(dates, 100 * meetings["expected_move"], **look(0).line())
-    moves.plot(dates, 100 * meetings["move"], linestyle="none", **_ACTUAL)
+    moves.plot(dates, 100 * meetings["move"], linestyle="none", **actual)
     canvas.zero_line(moves)
     canvas.label(moves, title="Expected and actual moves", y="Basis points")
     keys = {
-        "Rise": canvas.line_key(look(1), markers=True),
-        "Cut": canvas.line_key(look(2), markers=True),
+        "Rise": canvas.line_key(look(1), markers=few),
+        "Cut": canvas.line_key(look(2), markers=few),
         "Expected move": canvas.line_key(look(0)),
-        "Actual move": canvas.point_key(**_ACTUAL),
+        "Actual move": canvas.point_key(**actual),
     }
     canvas.legend(figure, keys)
     return figure
@@ -96,8 +99,8 @@ def _rules(results: Results) -> Figure:
     table = results["rule_targets"]
     dates = days(table["date"])
     figure, (levels, misses) = _meeting_grid(results, "Policy rules and the target", 2)
-    levels.plot(dates, table["target"], **OBSERVED | {"linewidth": 3.2})
-    keys = {"Target": Line2D([], [], **OBSERVED | {"linewidth": 3.2})}
+    levels.plot(dates, table["target"], **_TARGET)
+    keys = {"Target": Line2D([], [], **_TARGET)}
     for place, name in enumerate(_DRAWN_RULES):
         if name in table:
             levels.plot(dates, table[name], **look(place).line())
