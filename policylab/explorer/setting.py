@@ -80,6 +80,8 @@ SWITCHES: dict[str, tuple[str, dict[str, Any]]] = {
     "is_rate": ("IS curve", {"One-month rate": "one-month", "Average rate": "average"}),
     "meetings_per_year": ("Meetings a year", {"12": 12, "8": [1, 3, 4, 6, 7, 9, 10, 12], "6": 6, "4": 4}),
 }
+# In months. Pricing thirty years would slow every redraw.
+MATURITIES = (*range(1, 13), 18, 24, 36, 60, 84, 120)
 
 
 @cache
@@ -110,7 +112,7 @@ def scenario(setting: Setting) -> dict[str, Any]:
         "model": DEFAULT_MODEL,
         "parameters": parameters,
         "compare": {"procedure": list(PROCEDURES)},
-        "term_structure": {"pricer": "dillen", "parameters": pricer},
+        "term_structure": {"pricer": "dillen", "maturities_months": list(MATURITIES), "parameters": pricer},
     }
 
 

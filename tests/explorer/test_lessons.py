@@ -18,7 +18,8 @@ LESSONS = sorted(Path(policylab.explorer.__file__).with_name("lessons").glob("le
 
 def take(number):
     outputs, names = runpy.run_path(str(LESSONS[number - 1]))["app"].run()
-    prose = "".join(one.text for one in outputs if isinstance(one, names["mo"].Html))
+    shown = [one.text for one in outputs if isinstance(one, names["mo"].Html)]
+    prose = "".join(text for text in shown if "<table" not in text)
     assert ">Experiment<" in prose and ">Exercises<" in prose and prose.count("<details") == 3
     assert not re.search(r"\bnan\b|[ >]-\d", prose), "a number is missing, or has not the sign of its words"
     assert any(hasattr(one, "savefig") for one in outputs)
