@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass
 
-from policylab.data.grid import MAX_CELLS, Grid, listing
 from policylab.data.labels import maturity_in
 from policylab.data.layout import Layout
 from policylab.data.numbers import is_gap, is_number, range_ends
 from policylab.dates import looks_like_date
 from policylab.errors import InputError
+from policylab.grid import MAX_CELLS, Grid, listing
 
 _VALUE = re.compile(r"(?i)(?:obs[ _]?)?value|wert|valeur")
 _WHOLE_KEY = re.compile(r"(?i)key|series[ _]?(?:key|id|code)")

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from policylab.data.grid import MAX_CELLS, Grid, Row, tidy
 from policylab.dates import looks_like_date
 from policylab.errors import InputError
+from policylab.grid import MAX_CELLS, Grid, Row, tidy
 
 _SEPARATORS = "\t;|, "
 _SAMPLE_ROWS = 400

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from policylab.data.grid import Grid, Row
 from policylab.data.numbers import is_gap, is_number, range_ends
 from policylab.dates import looks_like_date
 from policylab.errors import InputError, choose
+from policylab.grid import Grid, Row
 
 _SAMPLE_ROWS = 400
 _DATE_NAME = re.compile(

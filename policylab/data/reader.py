@@ -12,16 +12,16 @@ import pandas as pd
 from policylab.arrays import Array
 from policylab.data.columns import RawColumn, cut_columns
 from policylab.data.delimited import split_text
-from policylab.data.grid import MAX_FILE_BYTES, Grid, listing
 from policylab.data.labels import stated_units
 from policylab.data.layout import Layout, NoTableError, find_layout
 from policylab.data.numbers import is_gap, readings
 from policylab.data.options import LARGEST_DECIMAL, ReadOptions
 from policylab.data.values import read_values, split_ranges
-from policylab.data.workbook import read_sheets
 from policylab.dates import parse_dates
 from policylab.errors import InputError, choose
+from policylab.grid import MAX_FILE_BYTES, Grid, listing
 from policylab.textfiles import decode, read_bytes
+from policylab.workbook import read_sheets
 
 Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 

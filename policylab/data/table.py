@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from policylab.data.grid import listing
 from policylab.data.options import LARGEST_DECIMAL, PERCENT_PER_UNIT, ReadOptions
 from policylab.data.reader import (
     Column,
@@ -18,6 +17,7 @@ from policylab.data.reader import (
 )
 from policylab.data.units import in_percent
 from policylab.errors import InputError
+from policylab.grid import listing
 
 
 @dataclass(frozen=True)

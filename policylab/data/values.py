@@ -9,10 +9,10 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.data.columns import RawColumn
-from policylab.data.grid import StoredNumber
 from policylab.data.labels import is_rate
 from policylab.data.numbers import is_gap, range_ends, readings
 from policylab.errors import InputError
+from policylab.grid import StoredNumber
 
 Place = Callable[[int], str]
 

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from policylab.arrays import Array
-from policylab.data.grid import listing
 from policylab.data.labels import (
     YieldLabel,
     is_other_series,
@@ -32,6 +31,7 @@ from policylab.data.reader import (
 )
 from policylab.data.units import in_percent
 from policylab.errors import InputError, choose
+from policylab.grid import listing
 
 
 @dataclass(frozen=True)

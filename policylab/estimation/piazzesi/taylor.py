@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from policylab.data.grid import listing
 from policylab.errors import InputError, choose
+from policylab.grid import listing
 
 # In order of preference. Each pattern is tried on a column's name, in lower case.
 _PRICES = ("inflation", r"gdpdef|gdpctpi|deflator", r"pcepi|pce.?price", r"cpi|hicp|price")

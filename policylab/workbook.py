@@ -8,8 +8,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from policylab.data.grid import MAX_CELLS, Grid, Row, StoredNumber, tidy
 from policylab.errors import InputError, choose
+from policylab.grid import MAX_CELLS, Grid, Row, StoredNumber, tidy
 
 MAX_UNPACKED_BYTES = 200_000_000
 _UNCOMPUTED = "(a formula with no saved result)"
