@@ -133,10 +133,12 @@ def parse_date(text: str, *, order: str | None = None, option: str = "--date-ord
     return parse_dates([text], order=order, option=option).dates[0]
 
 
-def looks_like_date(text: str, *, numbers: bool = False) -> bool:
+def looks_like_date(text: str, *, numbers: bool = False, days_only: bool = False) -> bool:
     """Whether `text` has a date's shape. With `numbers`, 20240131, 2024 and the serial 45322 count too."""
     spelling = _spelling(text)
-    return spelling is not None and (numbers or not spelling.bare)
+    if spelling is None or (days_only and spelling.kind not in ("day", "unordered", "serial")):
+        return False
+    return numbers or not spelling.bare
 
 
 def _spelling(text: str) -> _Spelling | None:

@@ -2,17 +2,16 @@
 
 import csv
 import datetime as dt
-import io
 import re
 from dataclasses import replace
 from pathlib import Path
 
-from policylab.curves.dates import day_comes_first, looks_like_date, read_date
+from policylab.curves.dates import looks_like_day, read_dates
 from policylab.curves.schedules import Meeting, Schedule, build_schedule
 from policylab.errors import InputError
+from policylab.grid import Row, tidy
 from policylab.textfiles import MAX_TEXT_BYTES, decode, read_bytes
-
-Row = tuple[int, list[str]]  # a line's number, and its cells
+from policylab.workbook import read_sheets
 
 # In order of preference: a two-day meeting decides on its last day.
 _DATE_HEADINGS = (
@@ -32,7 +31,7 @@ _COMMA_IN_DATE = re.compile(
 
 
 def read_schedule(
-    path: str | Path, *, then_per_year: float | None = None, day_first: bool | None = None
+    path: str | Path, *, then_per_year: float | None = None, date_order: str | None = None
 ) -> Schedule:
     """Read meeting dates from a text, CSV or xlsx file: a plain list, or a table with a `date` column.
 
@@ -44,26 +43,35 @@ def read_schedule(
     if column is None:
         rows = _one_date_a_row(rows, headings, path)
         headings, column = [], 0
-    if day_first is None:
-        day_first = day_comes_first(cell for _, cells in rows for cell in cells)
+    # Decision days and effective days are read together, since either may settle the order of day and month.
+    effective = _column(headings, _EFFECTIVE_HEADINGS)
+    entries = [(row, column) for row in rows] + [(row, effective) for row in rows if _cell(row, effective)]
+    parsed = read_dates(
+        [_cell(*entry) for entry in entries],
+        lambda index: _place(path, entries[index][0]),
+        date_order=date_order,
+    )
+    effects = iter(parsed.dates[len(rows) :])
     meetings, lags = [], {}
-    for line, cells in rows:
-        where = f" on line {line} of {path}"
-        date = read_date(_cell(cells, column), day_first=day_first, where=where)
-        scheduled = _flag(cells, headings, "scheduled", True, where)
-        scheduled = scheduled and not _flag(cells, headings, "unscheduled", False, where)
-        meetings.append(Meeting(date, date, scheduled, _flag(cells, headings, "provisional", False, where)))
-        if scheduled and (effective := _cell(cells, _column(headings, _EFFECTIVE_HEADINGS))):
-            lags[date] = read_date(effective, day_first=day_first, where=where) - date
+    for row, date in zip(rows, parsed.dates, strict=False):
+        scheduled = _flag(row, headings, "scheduled", True, path)
+        scheduled = scheduled and not _flag(row, headings, "unscheduled", False, path)
+        meetings.append(Meeting(date, date, scheduled, _flag(row, headings, "provisional", False, path)))
+        effect = next(effects) if _cell(row, effective) else None
+        if scheduled and effect:
+            lags[date] = effect - date
     schedule = build_schedule(Path(path).name, _with_lags(meetings, lags), then_per_year=then_per_year)
-    return replace(schedule, source=str(path))
+    return replace(schedule, source=str(path), notes=parsed.notes)
 
 
 def _rows(path: Path) -> list[Row]:
     content = read_bytes(path, MAX_TEXT_BYTES)
-    table = _sheet(content, path) if content.startswith(b"PK\x03\x04") else _text(content, path)
-    rows = [(line, [cell.strip() for cell in cells]) for line, cells in enumerate(table, start=1)]
-    return [(line, cells) for line, cells in rows if any(cells)]
+    if content.startswith(b"PK\x03\x04"):
+        return next(
+            (sheet.rows for sheet in read_sheets(content, str(path), None).values() if sheet.rows), []
+        )
+    rows = [Row(line, list(map(tidy, cells))) for line, cells in enumerate(_text(content, path), start=1)]
+    return [row for row in rows if any(row.cells)]
 
 
 def _text(content: bytes, path: Path) -> list[list[str]]:
@@ -80,30 +88,19 @@ def _text(content: bytes, path: Path) -> list[list[str]]:
 
 def _split_on_spaces(line: str) -> list[str]:
     words = line.split()
-    is_table = words and (looks_like_date(words[0]) or words[0].lower() == "date")
-    return words if is_table and not looks_like_date(line) else [line]
-
-
-def _sheet(content: bytes, path: Path) -> list[list[str]]:
-    import openpyxl
-
-    try:
-        sheet = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets[0]
-        rows = sheet.iter_rows(max_row=min(sheet.max_row or 50_000, 50_000), max_col=50, values_only=True)
-        return [["" if value is None else str(value) for value in row] for row in rows]
-    except Exception as error:  # a damaged workbook raises errors of many kinds
-        raise InputError(f"Cannot read {path} as an xlsx workbook: {error}.") from None
+    is_table = words and (looks_like_day(words[0]) or words[0].lower() == "date")
+    return words if is_table and not looks_like_day(line) else [line]
 
 
 def _split_headings(rows: list[Row], path: str | Path) -> tuple[list[str], list[Row]]:
     """Return the column headings, if any, and the rows after them and after any titles."""
     headings: list[str] = []
-    for position, (_, cells) in enumerate(rows):
+    for position, cells in enumerate(row.cells for row in rows):
         names = [" ".join(cell.lower().replace("_", " ").replace("-", " ").split()) for cell in cells]
         if any(_starts_the_dates(cell) for cell in cells):
             later = rows[position + 1 : position + 4]
             # A title such as "Updated,2024-01-05" holds a date too, but the headings then follow it.
-            if not any(cell.lower() == "date" for _, others in later for cell in others):
+            if not any(cell.lower() == "date" for other in later for cell in other.cells):
                 return headings, rows[position:]
         elif _column(names, _DATE_HEADINGS[:8]) is not None and rows[position + 1 :]:
             return names, rows[position + 1 :]
@@ -114,17 +111,18 @@ def _split_headings(rows: list[Row], path: str | Path) -> tuple[list[str], list[
 def _starts_the_dates(cell: str) -> bool:
     # A mistyped first date must be reported, not skipped as a title.
     damaged = re.fullmatch(r"\w{1,9}[-/.]\w{1,9}[-/.]\w*|\d[\d\W]*", cell)
-    return looks_like_date(cell) or bool(damaged and sum(map(str.isdigit, cell)) > 4)
+    damaged = damaged or re.fullmatch(r"\d\d? \w{3,9} \d{4}|\w{3,9} \d\d? \d{4}", cell)
+    return looks_like_day(cell) or bool(damaged and sum(map(str.isdigit, cell)) > 4)
 
 
 def _one_date_a_row(rows: list[Row], headings: list[str], path: str | Path) -> list[Row]:
     """Find the meetings in a file whose headings do not name a date column."""
-    found = [(line, _dates_in(cells, headings, path)) for line, cells in rows]
+    found = [(row.line, _dates_in(row.cells, headings, path)) for row in rows]
     counts = {len(dates) for _, dates in found}
     # Two dates on every line are a start and an end, or a decision and its effect: not two meetings.
     if (counts == {2} and len(rows) > 1) or (max(counts) > 1 and sum(map(bool, headings)) > 1):
         raise InputError(f"{path} has several dates on a line. Head the decision days' column 'date'.")
-    return [(line, [date]) for line, dates in found for date in dates]
+    return [Row(line, [date]) for line, dates in found for date in dates]
 
 
 def _dates_in(cells: list[str], headings: list[str], path: str | Path) -> list[str]:
@@ -142,14 +140,18 @@ def _column(headings: list[str], wanted: tuple[str, ...]) -> int | None:
     return next((headings.index(name) for name in wanted if name in headings), None)
 
 
-def _cell(cells: list[str], column: int | None) -> str:
-    return cells[column] if column is not None and column < len(cells) else ""
+def _cell(row: Row, column: int | None) -> str:
+    return "" if column is None else row[column]
 
 
-def _flag(cells: list[str], headings: list[str], name: str, default: bool, where: str) -> bool:
-    text = _cell(cells, _column(headings, (name,))).lower()
+def _place(path: str | Path, row: Row) -> str:
+    return f"{path}, line {row.line}"
+
+
+def _flag(row: Row, headings: list[str], name: str, default: bool, path: str | Path) -> bool:
+    text = _cell(row, _column(headings, (name,))).lower()
     if text and text not in _FLAGS:
-        raise InputError(f"{name} must be 1 or 0, not {text[:40]!r}{where}.")
+        raise InputError(f"{_place(path, row)}: {name} must be 1 or 0, not {text[:40]!r}.")
     return text == name or _FLAGS.get(text, default)
 
 

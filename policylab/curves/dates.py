@@ -1,94 +1,61 @@
-"""Read calendar dates in the spellings that people and spreadsheets use."""
+"""Single days, from date objects or from text. A meeting of two days decides on the second."""
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from policylab.curves.checks import shown
+from policylab.dates import ParsedDates, looks_like_date, parse_dates
 from policylab.errors import InputError
 
-_MONTHS = "january february march april may june july august september october november december"
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
-_CLOCK = re.compile(r"[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m|z|[+-]\d\d:?\d\d)?$")
-_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)")
-_YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
-# A two-day meeting, as in "January 30-31, 2024", decides on its last day.
-_DAYS = r"(?:\d{1,2}\s*[-–]\s*)?(?P<day>\d{1,2})"
-_NAMED_MONTH = (
-    re.compile(_DAYS + r"[-./ ]*(?P<month>[a-z]{3,9})[-.,/ ]*(?P<year>\d{4}|\d\d)"),
-    re.compile(r"(?P<month>[a-z]{3,9})[-./ ]*" + _DAYS + r"[,/ ]+(?P<year>\d{4}|\d\d)"),
-    re.compile(r"(?P<month>[a-z]{3,9})-(?P<day>\d{1,2})-(?P<year>\d{4})"),
-    re.compile(r"(?P<year>\d{4})[-./ ]+(?P<month>[a-z]{3,9})[-./ ]+(?P<day>\d{1,2})"),
-)
+ORDER_KEY = "date_order ="  # how a calendar's table gives the order of day and month
+# The "30-" of "January 30-31, 2024" and of "30-31 January 2024".
+_OPENING_DAY = re.compile(r"(?i)(?:^|(?<=[a-z.] ))\d\d? ?[-–] ?(?=\d\d?(?:st|nd|rd|th)?(?:[, ]|$))")
 
 
-def read_date(given: object, *, day_first: bool | None = None, where: str = "") -> dt.date:
-    """Return the date that `given` is or spells. 03/04/2024 needs `day_first`."""
+def read_date(given: object, name: str, *, date_order: str | None = None) -> dt.date:
+    """Return the day that `given` is or spells. Messages call it `name`."""
+    try:
+        return read_dates([given], lambda _: name, date_order=date_order).dates[0]
+    except InputError as error:
+        # Not every lone date comes with an option for the order, but any can be respelled.
+        raise InputError(re.sub(rf"Give {ORDER_KEY}.*", "Write it like 2024-01-31.", str(error))) from None
+
+
+def read_dates(
+    given: Sequence[object], where: Callable[[int], str], *, date_order: str | None = None
+) -> ParsedDates:
+    """Read days together, so that one 31/01/2024 settles 01/02/2024. `where(i)` is the place of each."""
+    texts = [_spelled(one) for one in given]
+    for index, text in enumerate(texts):
+        if text is None:
+            raise InputError(
+                f"{where(index)}: {shown(given[index])} is not a date. Write it like 2024-01-31."
+            )
+    parsed = parse_dates([text or "" for text in texts], order=date_order, where=where, option=ORDER_KEY)
+    if parsed.period != "day":
+        raise InputError(f"{where(0)}: {shown(given[0])} is not a full date. Write it like 2024-01-31.")
+    for index, day in enumerate(parsed.dates):
+        if not 1900 <= day.year <= 2200:
+            raise InputError(f"{where(index)}: {day} is not between 1900 and 2200.")
+    return parsed
+
+
+def looks_like_day(text: str) -> bool:
+    """Whether the text has the shape of a day, even an impossible one. "January 2024" is a title."""
+    return looks_like_date(_last_day(text), numbers=True, days_only=True)
+
+
+def _spelled(given: object) -> str | None:
     if isinstance(given, np.datetime64):
         given = given.astype("datetime64[D]").item()
     if isinstance(given, dt.date) and given == given:  # pandas' missing date differs from itself
-        return _within_reach(dt.date(given.year, given.month, given.day), where)
-    parts = _year_month_day(_tidy(given), day_first, where) if isinstance(given, str) else None
-    try:
-        date = dt.date(*parts) if parts else None
-    except ValueError:
-        date = None
-    if date is None:
-        raise InputError(f"Cannot read the date {shown(given)}{where}. Write it like 2024-01-31.")
-    return _within_reach(date, where)
+        return given.isoformat()[:10]
+    return _last_day(given) if isinstance(given, str) else None
 
 
-def day_comes_first(texts: Iterable[object]) -> bool | None:
-    """Settle the order of day and month from the dates that allow only one, if there are any."""
-    for text in texts:
-        match = _YEAR_LAST.fullmatch(_tidy(text)) if isinstance(text, str) else None
-        if match and (int(match[1]) > 12) != (int(match[3]) > 12):
-            return int(match[1]) > 12
-    return None
-
-
-def looks_like_date(text: str) -> bool:
-    """Whether the text has the shape of a date, even an impossible one."""
-    tidy = _tidy(text)
-    return any(pattern.fullmatch(tidy) for pattern in (_YEAR_FIRST, _YEAR_LAST, *_NAMED_MONTH))
-
-
-def _tidy(text: str) -> str:
-    text = " ".join(text[:80].lower().split()).strip("\"'* ")
-    return _ORDINAL.sub("", _CLOCK.sub("", _WEEKDAY.sub("", text)))
-
-
-def _year_month_day(text: str, day_first: bool | None, where: str) -> tuple[int, int, int] | None:
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day = (int(part) for part in match.groups() if part)
-        return year, month, day
-    if match := _YEAR_LAST.fullmatch(text):
-        left, right = int(match[1]), int(match[3])
-        if day_first is None:
-            if max(left, right) <= 12 and left != right and match[2] != ".":
-                raise InputError(
-                    f"The date {text!r}{where} could have the day or the month first. "
-                    "Write it like 2024-01-31, or set day_first to true or false."
-                )
-            day_first = right <= 12
-        return (_year(match[4]), right, left) if day_first else (_year(match[4]), left, right)
-    for pattern in _NAMED_MONTH:
-        if match := pattern.fullmatch(text):
-            for month, name in enumerate(_MONTHS.split(), start=1):
-                if name.startswith(match["month"]):
-                    return _year(match["year"]), month, int(match["day"])
-    return None
-
-
-def _year(digits: str) -> int:
-    year = int(digits)
-    return year if len(digits) == 4 else year + (1900 if year >= 69 else 2000)
-
-
-def _within_reach(date: dt.date, where: str) -> dt.date:
-    if not 1900 <= date.year <= 2200:
-        raise InputError(f"The date {date}{where} is not between 1900 and 2200.")
-    return date
+def _last_day(text: str) -> str:
+    # The Fed stars the meetings that come with projections.
+    return _OPENING_DAY.sub("", " ".join(text.split()).strip("\"'* "))

@@ -11,7 +11,7 @@ import numpy as np
 from policylab.curves.banks import bank_schedule
 from policylab.curves.calendar_files import read_schedule
 from policylab.curves.calendars import Calendar, even_calendar, later_spacing, listed_calendar
-from policylab.curves.checks import pick, shown
+from policylab.curves.checks import shown
 from policylab.curves.dates import read_date
 from policylab.curves.dillen import Dillen
 from policylab.curves.piazzesi import Piazzesi
@@ -19,6 +19,7 @@ from policylab.curves.pricer import Pricer
 from policylab.curves.realdon import Realdon
 from policylab.curves.renne import Renne
 from policylab.curves.schedules import Schedule, schedule_from_dates
+from policylab.dates import DATE_ORDERS
 from policylab.errors import InputError, choose, unknown_name
 
 _PRICERS: dict[str, type[Pricer]] = {
@@ -29,7 +30,7 @@ _PRICERS: dict[str, type[Pricer]] = {
 }
 MODELS = tuple(_PRICERS)
 
-_DATED = ("date", "meeting_day", "moves_on", "then_per_year", "day_first")
+_DATED = ("date", "meeting_day", "moves_on", "then_per_year", "date_order")
 # Each kind of calendar, and the keys that go with it.
 CALENDAR_KEYS = {"per_year": ("first",), "meetings": _DATED, "bank": _DATED, "file": _DATED}
 
@@ -63,23 +64,23 @@ def make_calendar(table: Mapping[str, Any] | None = None, *, folder: str | Path 
         if extra := [key for key in given if key not in ("meetings", "then_per_year")]:
             raise InputError(f"The calendar's {extra[0]} goes with meeting dates, not with years from now.")
         return listed_calendar(given["meetings"], then_per_year=given.get("then_per_year"))
-    day_first = pick("day_first", given["day_first"], (True, False)) if "day_first" in given else None
-    schedule = _schedule(kind, given[kind], Path(folder), given.get("then_per_year"), day_first)
+    date_order = choose("date_order", given["date_order"], DATE_ORDERS) if "date_order" in given else None
+    schedule = _schedule(kind, given[kind], Path(folder), given.get("then_per_year"), date_order)
     if "date" not in given:
         raise InputError(f"A calendar with {kind} needs the valuation date, such as date = 2024-01-15.")
     options = {key: given[key] for key in ("meeting_day", "moves_on") if key in given}
-    return schedule.on(read_date(given["date"], day_first=day_first), **options)
+    return schedule.on(read_date(given["date"], "date", date_order=date_order), **options)
 
 
 def _schedule(
-    kind: str, value: Any, folder: Path, then_per_year: float | None, day_first: bool | None
+    kind: str, value: Any, folder: Path, then_per_year: float | None, date_order: str | None
 ) -> Schedule:
     if kind == "meetings":
-        return schedule_from_dates(value, then_per_year=then_per_year, day_first=day_first)
+        return schedule_from_dates(value, then_per_year=then_per_year, date_order=date_order)
     if kind == "file":
         if not isinstance(value, str | Path):
             raise InputError(f"The calendar's file must be a path, not {shown(value)}.")
-        return read_schedule(folder / value, then_per_year=then_per_year, day_first=day_first)
+        return read_schedule(folder / value, then_per_year=then_per_year, date_order=date_order)
     schedule = bank_schedule(value)
     if then_per_year is None:
         return schedule

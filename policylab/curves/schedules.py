@@ -10,7 +10,7 @@ import numpy as np
 from policylab.arrays import Array
 from policylab.curves.calendars import Calendar, DayGrid, Days, check_meeting_count, later_spacing
 from policylab.curves.checks import YEARS, shown
-from policylab.curves.dates import day_comes_first, read_date
+from policylab.curves.dates import read_dates
 from policylab.errors import InputError, choose
 
 _MEAN_YEAR = 365.25
@@ -36,6 +36,7 @@ class Schedule:
     source: str = field(default="", repr=False)
     # A bank met before its table starts, whereas a user's list may really have no earlier meeting.
     has_earlier_meetings: bool = field(default=False, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)  # how doubtful spellings of dates were read
 
     @property
     def scheduled(self) -> list[Meeting]:
@@ -50,7 +51,8 @@ class Schedule:
         moves on the "decision" day or on the "effective" day.
         """
         many = isinstance(date, Iterable) and not isinstance(date, str)
-        today = np.array([read_date(one).toordinal() for one in (date if many else [date])])  # type: ignore[attr-defined]
+        given = list(date) if many else [date]  # type: ignore[call-overload]
+        today = np.array([one.toordinal() for one in read_dates(given, lambda _: "date").dates])
         if not len(today):
             raise InputError("The list of valuation dates is empty.")
         known = self.scheduled
@@ -108,7 +110,7 @@ class DatedCalendar(Calendar):
         name, known = self.schedule.name, self.schedule.scheduled
         start = dt.date.fromordinal(self.today.min())
         end = dt.date.fromordinal(self.today.max() + _whole_days(horizon))
-        notes = []
+        notes = [f"In the {name} calendar: {note}" for note in self.schedule.notes]
         if (known[0].date - start).days > max(2 * _longest_wait(known), 92):
             notes.append(f"The {name} calendar has no meeting between {start} and {known[0].date}.")
         if unsure := [one.date for one in known if one.provisional and start <= one.date <= end]:
@@ -136,15 +138,14 @@ class DatedCalendar(Calendar):
 
 
 def schedule_from_dates(
-    dates: Iterable[object], *, then_per_year: float | None = None, day_first: bool | None = None
+    dates: Iterable[object], *, then_per_year: float | None = None, date_order: str | None = None
 ) -> Schedule:
     """Scheduled meetings on these dates, in any order, each taking effect on its own day."""
     if isinstance(dates, str) or not isinstance(dates, Iterable):
         raise InputError(f"The meeting dates must be a list, not {shown(dates)}.")
-    given = list(dates)
-    order = day_comes_first(given) if day_first is None else day_first
-    days = [read_date(one, day_first=order, where=" among the meetings") for one in given]
-    return build_schedule("listed", [Meeting(day, day) for day in days], then_per_year=then_per_year)
+    parsed = read_dates(list(dates), lambda _: "meetings", date_order=date_order)
+    meetings = [Meeting(day, day) for day in parsed.dates]
+    return replace(build_schedule("listed", meetings, then_per_year=then_per_year), notes=parsed.notes)
 
 
 def build_schedule(name: str, meetings: list[Meeting], *, then_per_year: float | None) -> Schedule:

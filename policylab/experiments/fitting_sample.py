@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.curves import BANKS, Schedule, bank_schedule, read_schedule
-from policylab.curves.dates import read_date
+from policylab.curves.dates import ORDER_KEY, read_date
 from policylab.data import ReadOptions, common_sample, read_policy_rate, read_series, read_table, read_yields
 from policylab.data.labels import maturity_name
 from policylab.data.reader import Files
@@ -20,7 +20,6 @@ from policylab.estimation.sample import FREQUENCIES, FitSample, thinned
 
 ENOUGH_MATURITIES = 3
 _READERS = ("Yields:", "Policy rate:", "Overnight rate:", "Macro series:")  # their notes go last
-_DAY_FIRST = ", or set day_first to true or false"  # advice that is meant for scenarios
 _LONGEST_WAIT = pd.Timedelta(days=100)
 
 
@@ -130,13 +129,10 @@ def _day(given: object, option: str) -> pd.Timestamp | None:
         return None
     # A bare year or month means all of it.
     if isinstance(given, str | int) and (text := str(given).strip())[:4].isdigit() and len(text) in (4, 7):
-        first = read_date(f"{text}-01-01"[:10], where=f" for {option}")
+        first = read_date(f"{text}-01-01"[:10], option)
         span = pd.DateOffset(years=1) if len(text) == 4 else pd.DateOffset(months=1)
         return pd.Timestamp(first) if option == "--from" else first + span - dt.timedelta(1)
-    try:
-        return pd.Timestamp(read_date(given, where=f" for {option}"))
-    except InputError as error:
-        raise InputError(str(error).replace(_DAY_FIRST, "")) from None
+    return pd.Timestamp(read_date(given, option))
 
 
 def _schedule(calendar: str | Path | Schedule, options: ReadOptions) -> Schedule:
@@ -158,11 +154,10 @@ def _schedule(calendar: str | Path | Schedule, options: ReadOptions) -> Schedule
 
 
 def _read_calendar(path: Path, options: ReadOptions) -> Schedule:
-    day_first = {"day-first": True, "month-first": False}.get(options.date_order or "")
     try:
-        return read_schedule(path, day_first=day_first)
+        return read_schedule(path, date_order=options.date_order)
     except InputError as error:
-        raise InputError(str(error).replace(_DAY_FIRST, ", or give --date-order")) from None
+        raise InputError(str(error).replace(ORDER_KEY, "--date-order")) from None
 
 
 def _within_calendar(

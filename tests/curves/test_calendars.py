@@ -89,6 +89,9 @@ def test_the_tables_equal_the_public_series(public_data, bank, name):
         "2024-01-31\n2024-03-20\n2024-05-01",
         "# FOMC\n\n2024-05-01  # May\r\n2024-01-31\r\n2024-03-20\r\n2024-01-31\r\n",
         "Meetings in 2024\nDate\n31/01/2024\n20/03/2024\n01/05/2024\n",
+        "31. Januar 2024\n20. März 2024\n1. Mai 2024\n",
+        "January 2024\n30-31 January 2024\n19–20 March 2024*\n1 May 2024\n",
+        "date\n45322\n45371\n45413\n",
         "1/31/24\n3/20/24\n5/1/24\n",
         "Datum;Zins\n31.01.2024;5,5\n20.03.2024;5,5\n01.05.2024;\n;\n",
         "January 30-31, 2024\nWednesday, March 20th, 2024\n1 May 2024\n",
@@ -120,18 +123,34 @@ def test_a_workbook_and_a_list_of_dates(tmp_path):
     assert "continued evenly after 2024-05-01" in listed.notes(2)[0]
 
 
+def test_a_workbook_that_understates_its_size_loses_no_meeting(tmp_path):
+    book = openpyxl.Workbook()
+    for date in DATES:
+        book.active.append([date])
+    book.active.calculate_dimension = lambda: "A1:A2"
+    book.save(tmp_path / "meetings.xlsx")
+    assert [one.date for one in read_schedule(tmp_path / "meetings.xlsx").meetings] == DATES
+
+
+def test_a_guessed_order_of_day_and_month_is_noted():
+    calendar = make_calendar({"meetings": ["01.02.2024", "03.04.2024"], "date": "2024-01-01"})
+    assert calendar.dates(0.1) == [dt.date(2024, 2, 1)]
+    assert "read day-first" in calendar.notes(0.1)[0]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("2024-01-31\n2024-02-30\n", "'2024-02-30' on line 2"),
-        ("2024-13-45\n2024-03-20\n", "'2024-13-45' on line 1"),
-        ("2O24-01-31\n2024-03-20\n", "'2O24-01-31' on line 1"),
-        ("31 Janury 2024\n20 March 2024\n", "'31 Janury 2024' on line 1"),
-        ("date\nsoon\n2024-03-20\n", "'soon' on line 2"),
-        ("2024-01-31\nsoon\n", "'soon' on line 2"),
-        ("2024-01-31, soon, 2024-05-01\n", "'soon' on line 1"),
-        ("01/02/2024\n03/04/2024\n", "day_first"),
-        ("31/01/2024\n03/20/2024\n", "'03/20/2024' on line 2"),
+        ("2024-01-31\n2024-02-30\n", "line 2: '2024-02-30'"),
+        ("2024-13-45\n2024-03-20\n", "line 1: '2024-13-45'"),
+        ("2O24-01-31\n2024-03-20\n", "line 1: '2O24-01-31'"),
+        ("31 Janury 2024\n20 March 2024\n", "line 1: '31 Janury 2024'"),
+        ("date\nJan 30-31\nMar 19-20\n", "line 2: 'Jan 30-31' is not a full date"),
+        ("date\nsoon\n2024-03-20\n", "line 2: 'soon'"),
+        ("2024-01-31\nsoon\n", "line 2: 'soon'"),
+        ("2024-01-31, soon, 2024-05-01\n", "line 1: 'soon'"),
+        ("01/02/2024\n03/04/2024\n", "date_order"),
+        ("31/01/2024\n03/20/2024\n", "line 2: '03/20/2024'"),
         ("date,scheduled\n2024-01-31,maybe\n", "scheduled must be 1 or 0"),
         ("date,scheduled\n2024-01-31,0\n", "no scheduled meeting"),
         ("2024-01-31,1\n2024-02-14,0\n", "need headings"),
@@ -148,10 +167,10 @@ def test_a_bad_file_is_refused_by_line(tmp_path, text, message):
         read_schedule(tmp_path / "meetings.csv")
 
 
-def test_day_first_settles_an_ambiguous_list():
+def test_date_order_settles_an_ambiguous_list():
     table = {"meetings": ["01/02/2024", "03/04/2024"], "date": "2024-01-01"}
-    assert days_ahead(0.26, **table, day_first=True) == [31, 93]
-    assert days_ahead(0.2, **table, day_first=False) == [1, 63]
+    assert days_ahead(0.26, **table, date_order="day-first") == [31, 93]
+    assert days_ahead(0.2, **table, date_order="month-first") == [1, 63]
 
 
 @pytest.mark.parametrize(
@@ -159,8 +178,8 @@ def test_day_first_settles_an_ambiguous_list():
     [
         ({"bank": "fed"}, "needs the valuation date"),
         ({"bank": "ecv", "date": "2024-01-01"}, "Did you mean 'ecb'"),
-        ({"bank": "fed", "date": "2024-02-30"}, "Cannot read the date '2024-02-30'"),
-        ({"bank": "fed", "date": 2024}, "Cannot read the date 2024"),
+        ({"bank": "fed", "date": "2024-02-30"}, "'2024-02-30' is not a"),
+        ({"bank": "fed", "date": 2024}, "2024 is not a"),
         ({"bank": "snb", "date": "1990-01-01"}, "starts on 2004-03-18"),
         ({"bank": "fed", "per_year": 8}, "not per_year and bank"),
         ({"bank": "fed", "first": 0.1}, "first goes with per_year"),
@@ -172,7 +191,7 @@ def test_day_first_settles_an_ambiguous_list():
         ({"meetings": 8}, "use per_year"),
         ({"meetings": [0.1, -0.2]}, "meeting time = -0.2"),
         ({"meetings": [0.1, float("nan")]}, "finite"),
-        ({"meetings": ["soon"], "date": "2024-01-01"}, "Cannot read the date 'soon'"),
+        ({"meetings": ["soon"], "date": "2024-01-01"}, "'soon' is not a"),
         ({"meetings": [0.1], "date": "2024-01-01"}, "goes with meeting dates"),
         ({"file": "absent.csv", "date": "2024-01-01"}, "There is no file"),
         ({"file": 3, "date": "2024-01-01"}, "must be a path"),

@@ -94,7 +94,7 @@ def test_pandas_objects_give_the_same_fit_as_their_files(files, sample):
         ("dillen", {"calendar": "snb", "end": 2002}, "does not overlap"),
         ("dillen", {"end": "2002-03-01"}, "Too few dates"),
         ("dillen", {"start": 2010}, "No yields fall within"),
-        ("dillen", {"start": "soon"}, "Cannot read the date 'soon' for --from"),
+        ("dillen", {"start": "soon"}, "--from: 'soon' is not a date"),
         ("dillen", {"test_to": 2003}, "needs an earlier --to"),
         ("dillen", {"end": 2004, "test_to": 2005}, "nothing to test on"),
         ("dillen", {"example": True}, "takes no --yields"),

@@ -36,7 +36,7 @@ def read_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], Values]:
     """The options, and the fixed parameters. A `break_date` that is not given is None."""
     day = settings.get("break_date")
     options = read_options(settings, _OPTIONS) | {
-        "break_date": day if day in (None, "none") else read_date(day, where=" for break_date").isoformat(),
+        "break_date": day if day in (None, "none") else read_date(day, "break_date").isoformat(),
         "s_limit_bp": Range(0.01, 1000).one("s_limit_bp", settings.get("s_limit_bp", _PAPERS_LIMIT_BP)),
         "starts": whole_number("starts", settings.get("starts", 2), 1, 100),
         "draws": whole_number("draws", settings.get("draws", 1000), 0, 20_000),
