@@ -100,7 +100,7 @@ class YearCalendar(Calendar):
         if not len(self.listed):
             return ["The calendar has no meetings."]
         notes, last = [], self.listed[-1] - self.elapsed
-        if not self.even and self.listed[0] > 1:
+        if self.listed[0] > (max(self.spacing, 1) if self.even else 1) + INSTANT:
             notes.append(f"Meeting times are in years, and the first is {self.listed[0]:g} years away.")
         if not self.even and last + self.spacing < horizon:
             notes.append(
@@ -114,11 +114,6 @@ def even_calendar(per_year: float = 8, *, first: float | None = None) -> Calenda
     """Evenly spaced meetings. The next is `first` years away, by default one full interval."""
     spacing = 1 / Range(0.01, 365).one("per_year", per_year)
     start = spacing if first is None else YEARS.one("first", first)
-    if start > max(spacing, 1.0) + INSTANT:
-        raise InputError(
-            f"first = {start:g} puts the next meeting more than a year away. It is in years: "
-            f"write {start / 365:.4g} for {start:g} days, or list the meetings."
-        )
     return YearCalendar(np.array([start]), spacing, even=True)
 
 

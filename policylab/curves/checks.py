@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -75,9 +76,9 @@ def number(default: float | None, allowed: Range = ANY, *, needs: tuple[str, obj
     return field(default=default, metadata={"check": allowed.one, "needs": needs})
 
 
-def option(*choices: object) -> Any:
+def option(*choices: object, needs: tuple[str, object] | None = None) -> Any:
     """Declare a pricer's option. The first choice is the default."""
-    return field(default=choices[0], metadata={"check": lambda name, given: pick(name, given, choices)})
+    return field(default=choices[0], metadata={"check": partial(pick, choices=choices), "needs": needs})
 
 
 def pick(name: str, given: object, choices: tuple[Any, ...]) -> Any:

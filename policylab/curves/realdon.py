@@ -16,6 +16,10 @@ from policylab.curves.paths import Paths
 from policylab.curves.pricer import State
 from policylab.errors import InputError, NoSolutionError
 
+_CORRELATION = Range(-1, 1, meaning="a correlation, which lies between -1 and 1")
+# A little above 1, the formula is still the paper's approximation. Far above, k was meant per year.
+_MOST_MOVE_CHANCE = 2.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Realdon(AffinePricer):
@@ -30,7 +34,7 @@ class Realdon(AffinePricer):
 
     a: float = number(0.0, SPEED)
     sigma: float = number(0.0, VOLATILITY)
-    rho: float = number(0.0, Range(-1, 1, meaning="a correlation, which lies between -1 and 1"))
+    rho: float = number(0.0, _CORRELATION, needs=("factor", "gaussian"))
     b: float = number(0.1, SPEED)
     m: float = number(0.08, RATE)
     q: float = number(0.05, VOLATILITY)
@@ -38,24 +42,22 @@ class Realdon(AffinePricer):
     pi: float = number(0.0025, STEP)
     factor: str = option("gaussian", "cir")
     timing: str = option("any-time", "meetings")
-    approximate: bool = option(True, False)
+    approximate: bool = option(True, False, needs=("timing", "any-time"))
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.factor == "cir" and self.rho:
-            raise InputError(f"rho = {self.rho:g} must be 0 with factor = 'cir', which is independent of s.")
         if self.factor == "cir" and self.m < 0:
             raise InputError(f"m = {self.m:g} cannot be negative with factor = 'cir'.")
-        if self.timing == "meetings" and not self.approximate:
-            raise InputError(
-                "approximate = false applies only to timing = 'any-time': "
-                "the recursion over meetings is always linear in the step."
-            )
         if self.timing == "meetings" and self.pi * self.k > 1:
             raise InputError(
                 f"With k = {self.k:g} a gap of one step gives a move probability of {self.pi * self.k:g}, "
                 "above 1. With timing = 'meetings', k is per meeting, not per year."
             )
+
+    @property
+    def _covariance(self) -> float:
+        """Of the shocks to y and s. A CIR factor is independent of s."""
+        return self.rho * self.q * self.sigma if self.factor == "gaussian" else 0.0
 
     def implied_factor(
         self, maturity: float, zero: ArrayLike, state: State | None = None, calendar: Calendar | None = None
@@ -86,15 +88,20 @@ class Realdon(AffinePricer):
     def _check_state(self, state: dict[str, Array]) -> None:
         if self.factor == "cir" and (state["y"] < 0).any():
             raise InputError(f"y = {state['y'].min():g} cannot be negative with factor = 'cir'.")
-        if (chance := self._move_chance(state)) > 1 + 1e-12:
+        if (chance := self._move_chance(state)) > _MOST_MOVE_CHANCE + 1e-12:
             raise InputError(
-                f"The move probability k |y - x| = {chance:g} is outside [0, 1]. "
+                f"The move probability k |y - x| = {chance:g} is far outside [0, 1]. "
                 "With timing = 'meetings', k is per meeting, not per year."
             )
 
     def _state_notes(self, state: dict[str, Array]) -> list[str]:
         if (chance := self._move_chance(state)) < 0.75:
             return []
+        if chance > 1 + 1e-12:
+            return [
+                f"The move probability k |y - x| = {chance:.3g} is outside [0, 1]; k is per meeting here. The "
+                "formula does not cap it, so its yields move faster than the simulated process can."
+            ]
         return [
             f"The move probability k |y - x| is {chance:.2f}. The formula does not cap it at 1 at later "
             "meetings, so compare with a simulation."

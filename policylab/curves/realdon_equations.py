@@ -44,7 +44,7 @@ def _derivatives(model: "Realdon", values: Array) -> list[Array]:
     variance = (model.q * on_y) ** 2 / 2
     if model.factor == "cir":
         return [constant, -1 - jump, variance - model.b * on_y + jump, -1 - model.a * on_s]
-    constant = constant + variance + model.rho * model.q * model.sigma * on_y * on_s
+    constant = constant + variance + model._covariance * on_y * on_s
     return [constant, -1 - jump, jump - model.b * on_y, -1 - model.a * on_s - jump]
 
 
@@ -56,7 +56,7 @@ def _closed_form(model: "Realdon", years: Array) -> Array:
     n = model.pi * model.k
     drift = np.array([[0, 0, 0, 0], [-1, -n, 0, 0], [0, n, -model.b, 0], [-1, -n, 0, -model.a]], dtype=float)
     flow, moments = linear_flow(drift, np.diag([1.0, 0, 0, 0]), years)
-    constant = model.b * model.m * moments[:, 0, 2] + model.rho * model.q * model.sigma * moments[:, 2, 3]
+    constant = model.b * model.m * moments[:, 0, 2] + model._covariance * moments[:, 2, 3]
     constant += (model.q**2 * moments[:, 2, 2] + model.sigma**2 * moments[:, 3, 3]) / 2
     return np.vstack([constant, flow[:, 1:, 0].T])
 
@@ -125,7 +125,7 @@ def _gaussian_gain(model: "Realdon", on_y: Dual, lengths: Array, remaining: Dual
     """What A gains over spans that end `remaining` before maturity."""
     held = decayed(model.b, lengths)
     per_unit = model.b * model.m * held + model.q**2 / 2 * decayed(2 * model.b, lengths) * on_y
-    if covariance := model.rho * model.q * model.sigma:
+    if covariance := model._covariance:
         # The paper's form divides by a. This one is the same integral, and holds at a = 0.
         within = decayed_product(model.a, model.b, lengths)
         beyond = decayed(model.a, np.where(remaining.real > 0, remaining, 0))

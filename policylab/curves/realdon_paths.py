@@ -60,7 +60,7 @@ def simulate(
 
 def _gaussian_part(model: "Realdon") -> Diffusion:
     """The Gaussian factor less its mean, the spread, and the spread's integral."""
-    shared = model.rho * model.q * model.sigma
+    shared = model._covariance
     speed = np.array([[model.b, 0, 0], [0, model.a, 0], [0, -1, 0]], dtype=float)
     own = model.q**2 if model.factor == "gaussian" else 0.0
     return Diffusion(speed, np.array([[own, shared, 0], [shared, model.sigma**2, 0], [0, 0, 0]]))

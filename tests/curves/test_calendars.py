@@ -36,6 +36,13 @@ def test_even_and_listed_meetings():
     assert_allclose(listed_calendar([0.1], then_per_year=0).upcoming(5), [0.1])
 
 
+def test_a_distant_first_meeting_is_priced_with_a_note():
+    calendar = make_calendar({"per_year": 8, "first": 2})
+    assert_allclose(calendar.times(2.2), [2, 2.125])
+    assert calendar.notes(5) == ["Meeting times are in years, and the first is 2 years away."]
+    assert even_calendar(0.5).notes(5) == []
+
+
 def test_the_day_of_a_meeting():
     assert days_ahead(bank="fed", date="2024-01-30") == [1, 50, 92]
     assert days_ahead(bank="FOMC", date=dt.date(2024, 1, 31)) == [0, 49, 91]
@@ -187,7 +194,6 @@ def test_date_order_settles_an_ambiguous_list():
         ({"per_year": 0}, "per_year = 0"),
         ({"per_year": 1e9}, "limit of 365"),
         ({"per_year": 8, "first": -0.1}, "first = -0.1 cannot be negative"),
-        ({"per_year": 8, "first": 20}, "It is in years"),
         ({"meetings": 8}, "use per_year"),
         ({"meetings": [0.1, -0.2]}, "meeting time = -0.2"),
         ({"meetings": [0.1, float("nan")]}, "finite"),

@@ -123,6 +123,25 @@ def test_a_yield_that_cannot_reveal_the_factor_is_refused():
         Realdon(factor="cir").implied_factor(2, 1.0)
 
 
-def test_a_move_probability_above_one_is_refused():
-    with pytest.raises(InputError, match=r"probability k \|y - x\| = 1.6"):
-        Realdon(timing="meetings", k=40).zero(2, {"x": 0.02, "y": 0.06})
+@pytest.mark.parametrize(
+    ("options", "idle"),
+    [({"timing": "meetings"}, {"approximate": False}), ({"factor": "cir", "sigma": 0.01}, {"rho": 0.3})],
+)
+def test_a_setting_of_another_variant_is_noted_and_changes_nothing(options, idle):
+    plain, given = Realdon(**options), Realdon(**options, **idle)
+    assert given.zero(5) == plain.zero(5)
+    assert given.simulate(1, paths=5).discount.tolist() == plain.simulate(1, paths=5).discount.tolist()
+    assert f"{next(iter(idle))} has no effect" in given.curve(5).notes[-1]
+
+
+def test_a_move_probability_a_little_above_one_is_priced_with_a_note():
+    pricer, state = Realdon(timing="meetings", k=40, b=0.25, m=0.05, q=0.02), {"x": 0.02, "y": 0.06}
+    curve = pricer.curve(2, state)
+    assert "k |y - x| = 1.6 is outside [0, 1]" in curve.notes[-1]
+    capped = pricer.simulate(2, state, paths=20_000).zero()
+    assert 100 * (curve.zero - capped).item() == pytest.approx(37, abs=1.5)
+
+
+def test_a_move_probability_far_above_one_is_refused():
+    with pytest.raises(InputError, match=r"probability k \|y - x\| = 3.2"):
+        Realdon(timing="meetings", k=80).zero(2, {"x": 0.02, "y": 0.06})
