@@ -93,8 +93,11 @@ class Clock:
 
 
 def with_exact_releases(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Read 0.0833 in a [calendar] as 1/12: TOML has no fractions, and a meeting that early sees no news."""
-    exact = dict(table)
+    """Read 0.0833 in a [calendar] as 1/12: TOML has no fractions, and a meeting that early sees no news.
+
+    Even meetings with no `first` start with the release at time 0.
+    """
+    exact = {"first": 0.0, **table} if "per_year" in table else dict(table)
     if "first" in exact:
         exact["first"] = _unrounded(exact["first"])
     if isinstance(exact.get("meetings"), list | tuple):

@@ -57,7 +57,7 @@ class Design:
             releases = range(math.ceil(horizon * year))
             times = [number / year for number in releases if economy.may_move[economy.phase(number)]]
         else:
-            times = [0.0] * self._implies_meeting_today(year) + self.calendar.times(horizon).tolist()
+            times = self.calendar.times(horizon).tolist()
         return Clock(year, tuple(times), self.enactment.meeting_length)
 
     def horizon(self, periods_per_year: int, periods: int) -> float:
@@ -74,11 +74,14 @@ class Design:
         notes = self.calendar.notes(periods / periods_per_year + max(self.months) / 12)
         if Clock(1, times, 0).window() == LONGEST_WINDOW:
             notes.append(f"Moments of yields take the calendar's first {LONGEST_WINDOW} years to repeat.")
-        if self._implies_meeting_today(periods_per_year):
-            notes.append("The calendar meets at every release, so it is taken to meet at that of time 0 too.")
+        if self._skips_only_today(periods_per_year):
+            notes.append(
+                "The calendar meets at every release except that of time 0, so the enacted rate first "
+                "responds a period late. A meeting at 0 changes that."
+            )
         return notes
 
-    def _implies_meeting_today(self, year: int) -> bool:
+    def _skips_only_today(self, year: int) -> bool:
         """Whether the meetings are the releases from the next one on."""
         assert self.calendar is not None
         times = self.calendar.times(LONGEST_WINDOW)
@@ -105,6 +108,8 @@ def make_design(
     notes = []
     if idle := [key for key in given if key not in (*IN_USE[name], *SOURCES_OF_DEFAULTS)]:
         notes.append(f"These have no effect on a pricer that is coupled to an economy: {', '.join(idle)}.")
+    if not (resolved["beta"] * resolved["d"] if name == "dillen" else resolved["lambda_x"]):
+        notes.append("With these parameters the enacted rate does not follow the economy at all.")
     if calendar is not None and not isinstance(calendar, Calendar):
         table = with_exact_releases(calendar) if isinstance(calendar, Mapping) else calendar
         calendar = make_calendar(table, folder=folder)
@@ -134,7 +139,7 @@ def pricer_name(typed: object) -> str:
 def _dillen(given: dict[str, Any]) -> tuple[Enactment, dict[str, Any]]:
     pricer = make_pricer("dillen", given)
     assert isinstance(pricer, Dillen)
-    if pricer.beta * pricer.d < 1e-4:
+    if 0 < pricer.beta * pricer.d < 1e-4:
         raise InputError(
             f"beta * d = {pricer.beta * pricer.d:g} is the share of the gap that a meeting closes. Below "
             "0.0001 the enacted rate does not follow the economy: raise beta or d."
@@ -151,7 +156,7 @@ def _piazzesi(given: dict[str, Any]) -> tuple[Enactment, dict[str, Any]]:
     pricer = Piazzesi(**{key: value for key, value in given.items() if key not in added})
     lambda_x = Range(-1e6, 1e6).one("lambda_x", given.get("lambda_x", -pricer.lambda_theta))
     x_star = RATE.one("x_star", given.get("x_star", pricer.theta_bar))
-    if 2 * pricer.jump * lambda_x / 365 < 1e-4:
+    if lambda_x and 2 * pricer.jump * lambda_x / 365 < 1e-4:
         raise InputError(
             f"with lambda_x = {lambda_x:g} and jump = {pricer.jump:g} the enacted rate does not follow the "
             "economy: raise them. By default lambda_x is -lambda_theta."

@@ -99,8 +99,8 @@ class Realdon(AffinePricer):
             return []
         if chance > 1 + 1e-12:
             return [
-                f"The move probability k |y - x| = {chance:.3g} is outside [0, 1]; k is per meeting here. The "
-                "formula does not cap it, so its yields move faster than the simulated process can."
+                f"The move probability k |y - x| = {chance:.3g} is outside [0, 1]; k is per meeting here. "
+                "The formula does not cap it, so its yields move faster than the simulated process can."
             ]
         return [
             f"The move probability k |y - x| is {chance:.2f}. The formula does not cap it at 1 at later "

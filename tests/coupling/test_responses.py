@@ -51,18 +51,36 @@ def test_a_meeting_at_each_release_gives_back_the_market_rates(solved, procedure
     "calendar",
     [
         {"per_year": 12, "first": 0},
-        {"per_year": 12, "first": 1 / 12},
-        {"per_year": 12, "first": 0.0833},
         {"per_year": 12},
         {"meetings": [j / 12 for j in range(30)]},
-        {"meetings": [j * (1 / 12) for j in range(1, 7)]},
-        {"meetings": [round(j / 12, 6) for j in range(1, 25)]},
+        {"meetings": [j * (1 / 12) for j in range(7)]},
+        {"meetings": [round(j / 12, 6) for j in range(25)]},
     ],
 )
 def test_every_way_to_ask_for_a_meeting_at_each_release(solved, calendar):
     economy = solved(procedure="3MR")
     curves = couple(economy, parameters=AT_ONCE, maturities_months=YEAR, calendar=calendar)
     assert_allclose(cube(curves.responses(), "market"), market_rates(economy, 37), rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("first", [1 / 12, 0.0833])
+def test_a_first_meeting_next_month_adds_none_today(solved, first):
+    economy, calendar = solved(procedure="3MR"), {"per_year": 12, "first": first}
+    curves = couple(economy, parameters=AT_ONCE, maturities_months=YEAR, calendar=calendar)
+    responses = curves.responses()
+    assert not responses.query("period == 0 and maturity_months == 1").riskless.any()
+    later = cube(responses, "market")[:, 1:]
+    assert_allclose(later, market_rates(economy, 37)[:, 1:], rtol=0, atol=1e-10)
+    assert any("except that of time 0" in note for note in curves.notes)
+
+
+@pytest.mark.parametrize(("pricer", "parameters"), [("dillen", {"beta": 0}), ("piazzesi", {"lambda_x": 0})])
+def test_a_bank_that_ignores_the_economy_has_no_riskless_response(solved, pricer, parameters):
+    curves = couple(solved(), pricer, parameters=parameters, maturities_months=[1, 24])
+    assert not curves.responses().riskless.any()
+    volatility = curves.volatilities().set_index("measure").riskless
+    assert np.isinf(volatility["level"]).all() and np.isfinite(volatility["change"]).all()
+    assert "does not follow the economy" in curves.notes[0]
 
 
 def event_by_event(economy, meetings, now, maturity, d, beta, lambda0, x_star):
@@ -87,7 +105,7 @@ def event_by_event(economy, meetings, now, maturity, d, beta, lambda0, x_star):
     ("calendar", "meetings_per_year"),
     [
         ({"per_year": 8, "first": 0.05}, 12),
-        ({"per_year": 8}, 12),
+        ({"per_year": 8, "first": 1 / 8}, 12),
         ({"meetings": [0, 0.1, 0.11, 0.25, 0.6]}, 12),
         ({"bank": "ecb", "date": "2024-06-06"}, 6),
     ],

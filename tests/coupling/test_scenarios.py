@@ -129,7 +129,7 @@ def test_a_pricer_that_explodes_leaves_the_economys_tables():
         ({"pricer": "renne"}, None, "cannot be coupled"),
         ({"pricer": "dilen"}, None, "Did you mean 'dillen'"),
         ({"parameters": {"betta": 1}}, None, "Did you mean 'beta'"),
-        ({"parameters": {"beta": 0}}, None, "does not follow the economy"),
+        ({"parameters": {"beta": 0.001}}, None, "does not follow the economy"),
         ({"parameters": {"x_star": 4.5}}, None, "looks like percent"),
         ({"pricer": "piazzesi", "parameters": {"lamda_x": 1}}, None, "Did you mean 'lambda_x'"),
         ({"maturities_months": [3, -1]}, None, "maturities_months = -1 cannot be negative"),
