@@ -22,7 +22,7 @@ def summary(results: Results) -> str:
     """The title, the findings, the main tables and the notes, in lines of at most 80 characters."""
     title = _wrap(results.title)
     blocks = [[*title, "=" * max(map(len, title), default=0)]]
-    findings = contents.findings(results)
+    findings = contents.headlines(results)
     blocks += [_wrap(finding) for finding in findings[:1]]
     blocks.append([line for finding in findings[1:] for line in _wrap(finding, "- ")])
     blocks += [list(_table(table)) for table in contents.tables(results) if table.in_console]

@@ -24,12 +24,13 @@ class Contributor(NamedTuple):
 
     text: str
     charts: str
+    gives_way: bool = False  # after another's findings, the terminal shows only the first of its own
 
 
 CONTRIBUTORS: dict[str, tuple[Contributor, ...]] = {
     "economy": (
         Contributor("coupling.summary", "coupling.charts"),
-        Contributor("economy.summary", "economy.charts"),
+        Contributor("economy.summary", "economy.charts", gives_way=True),
     ),
     "pricer": (Contributor("pricer.summary", "pricer.charts"),),
     "fit": (
@@ -72,6 +73,15 @@ def findings(results: Results) -> list[str]:
     return _gather(results, "text", "findings")
 
 
+def headlines(results: Results) -> list[str]:
+    """The findings that the terminal shows. A coupled run is about its curve; the report has the rest."""
+    shown: list[str] = []
+    for one in _contributors(results):
+        own = list(import_module(f"{__package__}.{one.text}").findings(results))
+        shown += own[:1] if shown and one.gives_way else own
+    return shown
+
+
 def tables(results: Results) -> list[Table]:
     return _with_file_names(table for table in _gather(results, "text", "tables") if len(table.frame))
 
@@ -80,11 +90,15 @@ def charts(results: Results) -> list[Chart]:
     return _with_file_names(_gather(results, "charts", "charts"))
 
 
-def _gather(results: Results, module: str, function: str) -> list[Any]:
+def _contributors(results: Results) -> tuple[Contributor, ...]:
     kind = results.record.get("kind")
     if kind not in CONTRIBUTORS:
         raise InputError(f"This version of policylab cannot report on results of the kind {kind!r}.")
-    modules = [import_module(f"{__package__}.{getattr(one, module)}") for one in CONTRIBUTORS[kind]]
+    return CONTRIBUTORS[kind]
+
+
+def _gather(results: Results, module: str, function: str) -> list[Any]:
+    modules = [import_module(f"{__package__}.{getattr(one, module)}") for one in _contributors(results)]
     return [item for one in modules for item in getattr(one, function)(results)]
 
 

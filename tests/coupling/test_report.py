@@ -37,3 +37,13 @@ def test_charts_follow_what_the_model_has(scenario, absent):
     assert all(any(panel.lines for panel in chart.draw().axes) for chart in charts.values())
     levels = results["curve_volatility"].query("measure == 'level'").riskless[:3]
     assert list(charts["riskless-curve-volatility"].draw().axes[0].lines[0].get_ydata()) == list(levels)
+
+
+def test_the_terminal_leaves_the_economys_detail_to_the_report():
+    results = policylab.run(
+        "curve-dillen", set={"policy": "commitment"}, only=["curve_volatility", "volatility"]
+    )
+    shown, every = contents.headlines(results), contents.findings(results)
+    assert shown == every[:4] and len(every) > 4
+    assert shown[1].endswith("1MR and 3MR are within 1% at every maturity.")
+    assert summary(results).count("\n- ") == 3

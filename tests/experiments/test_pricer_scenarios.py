@@ -168,3 +168,13 @@ def test_a_coupled_pricer_starts_from_a_fit(fit):
     results = pl.run({"term_structure": {"fitted": fit, "parameters": {"lambda0": 0}}}, only="curve_means")
     parameters = results.record["about"]["term_structure"]["parameters"]
     assert parameters == {"d": 0.0025, "beta": 100, "lambda0": 0, "x_star": 0.045}
+
+
+def test_close_curves_show_their_difference_and_keep_their_looks():
+    results = pl.run("realdon", only=["curve", "calendar_effect"])
+    figures = {chart.name: chart.draw() for chart in contents.charts(results)}
+    _, yields, gaps = figures["curve"].axes
+    expected = 100 * (yields.lines[1].get_ydata() - yields.lines[0].get_ydata())
+    assert gaps.lines[1].get_ydata() == pytest.approx(expected)
+    # The first case ignores the calendar, so the second leads that chart.
+    assert figures["calendar-effect"].axes[0].lines[0].get_color() == yields.lines[1].get_color()

@@ -18,6 +18,7 @@ from policylab.report.economy.panels import finite, first, series
 from policylab.report.economy.study import Group, Study, percent_change
 
 MOST_SHOCKS = 4
+MOST_MARKERS = 8  # more would hide the lines of a narrow panel
 _MEANINGS = {
     "market": "A market rate is the yield of the enacted policy rate plus the economy's premium.",
     "riskless": "A riskless yield comes from the pricer alone, without the economy's premiums.",
@@ -49,16 +50,17 @@ def _volatilities(study: Study) -> Iterator[Chart]:
     for curve in CURVES:
         rows = []
         for measure in ("level", "change"):
-            rows.append(Row(f"Std of the {measure}\n(% points)", curve, {"measure": measure}))
-            rows += [Row(f"Against {base} (%)", curve, {"measure": measure}, True)] * bool(rivals)
+            rows.append(Row(f"{measure.capitalize()}: std. dev.,\n% a year", curve, {"measure": measure}))
+            rows += [Row(f"Difference\nfrom {base}, %", curve, {"measure": measure}, True)] * bool(rivals)
         caption = f"Standard deviations of {curve} yields and of their changes in a period. "
-        caption += f"Panels against {base} have their own scales; below zero is steadier. " * bool(rivals)
+        caption += f"Differences from {base} have their own scales; below zero is steadier. " * bool(rivals)
         title = f"Volatility along the {curve} curve"
         yield from _chart(study, table, rows, f"{curve}-curve-volatility", title, caption + _MEANINGS[curve])
     kinds = {"meeting-change": "With a meeting", "other-change": "Without one"}
     if set(kinds) <= set(table["measure"]):
         rows = [
-            Row(f"{label}\n(std, % points)", "riskless", {"measure": kind}) for kind, label in kinds.items()
+            Row(f"{label}\nstd. dev., % a year", "riskless", {"measure": kind})
+            for kind, label in kinds.items()
         ]
         caption = (
             "Standard deviations of the change in riskless yields, in periods with a meeting and in others. "
@@ -79,7 +81,7 @@ def _responses(study: Study) -> Iterator[Chart]:
     table = table[table["shock"].isin(shocks)]
 
     def rows(curve: str) -> list[Row]:
-        return [Row(f"{study.shock_label(one)}\n(% points)", curve, {"shock": one}) for one in shocks]
+        return [Row(f"{study.shock_label(one)}\n(% a year)", curve, {"shock": one}) for one in shocks]
 
     for curve in CURVES:
         title = f"The {curve} curve's response on impact"
@@ -141,7 +143,14 @@ def _draw(study: Study, groups: Sequence[Group], rows: list[Row], title: str, x:
     for line, row in zip(panels, rows, strict=True):
         for panel, group in zip(line, groups, strict=True):
             selected = _selected(group.rows, row)
-            _plot(study, panel, selected[selected[x] > 0] if is_wide else selected, row, x, len(places) <= 15)
+            _plot(
+                study,
+                panel,
+                selected[selected[x] > 0] if is_wide else selected,
+                row,
+                x,
+                len(places) <= MOST_MARKERS,
+            )
             if sharing != "none" and not row.is_relative:
                 leader = panels[0, 0] if sharing == "all" else line[0]
                 if panel is not leader:
@@ -153,9 +162,9 @@ def _draw(study: Study, groups: Sequence[Group], rows: list[Row], title: str, x:
         panels[0, 0].set_xticks(ticks if len(ticks) > 2 else panels[0, 0].get_xticks()[1:-1])
     elif x != "period" and places[-1] == 12:
         panels[0, 0].set_xticks([1, 3, 6, 9, 12])
-    _finish(panels, groups, "Maturity (months)" if x != "period" else f"{study.periods} after")
+    _finish(panels, groups, "Maturity, months" if x != "period" else study.periods)
     keys = {
-        name: canvas.line_key(one.look, markers=len(places) <= 15)
+        name: canvas.line_key(one.look, markers=len(places) <= MOST_MARKERS)
         for name, one in series(study, whole).items()
     }
     canvas.legend(figure, keys)

@@ -62,7 +62,7 @@ def findings(results: Results) -> Iterator[str]:
         f"{_span(levels['riskless'][levels['maturity_months'] == one])} at {maturity(one)}" for one in ends
     ]
     yield (
-        f"With {pricer} pricer, the standard deviation of riskless yields, in percentage points, is "
+        f"With {pricer} pricer, the standard deviation of riskless yields, in % a year, is "
         f"{listed(dict.fromkeys(spans))}."
     )
     for group in study.groups(levels)[:MOST_SETTINGS]:
@@ -75,35 +75,39 @@ def _span(values: pd.Series) -> str:
 
 def _against_the_first(study: Study, group: Group) -> Iterator[str]:
     base, *rivals = study.lines(group.rows)
-    verdicts = {}
+    verdicts: dict[str, list[str]] = {}
     for rival in rivals[:MOST_RIVALS]:
-        effects: list[str] = []
+        changes = {}
         for curve in CURVES:
             own, other = by_maturity(rival.rows, curve).align(by_maturity(base.rows, curve), join="inner")
-            effects += _effects(pd.Series(percent_change(own, other), own.index).dropna(), curve)
-        verdicts[rival.label] = listed(effects) or f"changes no yield's volatility by more than {TIE:g}%"
-    if verdicts:
-        sentence = "; ".join(f"{name} {verdict}" for name, verdict in verdicts.items())
-        yield opening(
-            study, group.keys, f"{'c' if group.keys else 'C'}ompared with {base.label}, {sentence}."
+            changes[curve] = pd.Series(percent_change(own, other), own.index).dropna()
+        verdicts.setdefault(listed(list(_effects(changes))), []).append(rival.label)
+    clauses = [f"{name} {verdict}" for verdict, names in verdicts.items() if verdict for name in names]
+    if names := verdicts.get(""):
+        clauses.append(
+            f"{listed(names)} {'is' if len(names) == 1 else 'are'} within {TIE:g}% at every maturity"
         )
+    if clauses:
+        sentence = f"{'c' if group.keys else 'C'}ompared with {base.label}, {'; '.join(clauses)}."
+        yield opening(study, group.keys, sentence)
 
 
-def _effects(changes: pd.Series, curve: str) -> Iterator[str]:
-    """The strongest run of maturities that is steadied, and the strongest that is pushed about."""
-    signs = np.sign(changes).where(changes.abs() > TIE, 0)
-    runs = [(sign, changes[list(months)]) for sign, months in groupby(changes.index, signs.get)]
+def _effects(changes: dict[str, pd.Series]) -> Iterator[str]:
+    """On either curve, the run of maturities that is steadied most, and the one pushed about most."""
+    runs = []
+    for curve, values in changes.items():
+        signs = np.sign(values).where(values.abs() > TIE, 0)
+        runs += [(sign, curve, values[list(months)]) for sign, months in groupby(values.index, signs.get)]
     for wanted, verb in ((-1, "steadies"), (1, "unsettles")):
-        if matching := [run for sign, run in runs if sign == wanted]:
-            run = max(matching, key=lambda one: one.abs().max())
+        if matching := [(curve, run) for sign, curve, run in runs if sign == wanted]:
+            curve, run = max(matching, key=lambda one: one[1].abs().max())
             size = f"{'+' if wanted > 0 else '−'}{percent(run.abs().max())}"
             if len(run) == 1:
                 yield f"{verb} the {curve} rate at {maturity(run.index[0])} ({size})"
-            elif len(run) == len(changes):
+            elif len(run) == len(changes[curve]):
                 yield f"{verb} the whole {curve} curve (up to {size})"
             else:
-                reach = f"from {maturity(run.index[0])} to {maturity(run.index[-1])}"
-                yield f"{verb} {curve} rates {reach} (up to {size})"
+                yield f"{verb} {curve} rates most at {maturity(run.abs().idxmax())} ({size})"
 
 
 def tables(results: Results) -> Iterator[Table]:
@@ -153,7 +157,7 @@ def _volatilities(results: Results) -> Iterator[Table]:
             f"Standard deviations of yield {meaning}",
             cases.assign(**columns),
             labels=len(keys),
-            note="Percentage points a year, by maturity in months, with the noise of the stepped decisions.",
+            note="% a year, by maturity in months, with the noise of the stepped decisions.",
             decimals=dict.fromkeys(columns, 3),
             in_console=measure == "level",
         )

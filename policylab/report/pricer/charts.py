@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from policylab.report.style import FAINT, OUTCOMES, look
 
 MOST_LINES = 8
 MOST_PANELS = 4
-YEARS, RATE = "Maturity (years)", "% a year"
+YEARS, RATE = "Maturity, years", "% a year"
 # Each state's name in a chart, and the size of the change that its loading is shown for.
 _STATES = {"z": ("z, per unit", 1.0), "v": ("v, per 0.0001", 1e-4)}
 
@@ -51,11 +52,19 @@ def charts(results: Results) -> Iterator[Chart]:
             # Of a long sweep, cases spread over it say more than the first few.
             places = np.unique(np.linspace(0, len(every) - 1, most).round().astype(int))
             caption, draw = make([every[place] for place in places])
+            if table == "calendar_effect":
+                draw = partial(draw, order=_order_of_cases(results))
             note = f" This shows {len(places)} of {len(every):,} cases." * (len(every) > most)
             yield Chart(table.replace("_", "-"), caption + note, draw)
 
 
-Drawing = tuple[str, Callable[[], Figure]]
+Drawing = tuple[str, Callable[..., Figure]]
+
+
+def _order_of_cases(results: Results) -> list[str]:
+    """A case keeps its look in a chart that leaves others out, as those that ignore the calendar are."""
+    labels = [case.label for case in cases(results, "curve")]
+    return labels if len(labels) <= MOST_LINES else []
 
 
 def _of(some: Sequence[Case], column: str, x: str = "maturity", scale: float = 1.0) -> dict[str, pd.Series]:
@@ -84,14 +93,25 @@ def _forward_steps(some: Sequence[Case]) -> Drawing:
 
 def _curve(some: Sequence[Case]) -> Drawing:
     caption = "Forward rates and zero-coupon yields at the scenario's maturities, continuously compounded."
-    return caption, partial(_lines, "The yield curve", _yields_and_forwards(some), YEARS)
+    panels = _yields_and_forwards(some)
+    if len(some) > 1 and _nearly_coincide(yields := panels[1].lines):
+        base = some[0].label
+        gaps = {name: 100 * (line - yields[base].to_numpy()) for name, line in yields.items()}
+        panels.append(Panel("Zero-coupon yield", gaps, f"Difference from {base}, bp"))
+    return caption, partial(_lines, "The yield curve", panels, YEARS)
+
+
+def _nearly_coincide(lines: Mapping[str, pd.Series]) -> bool:
+    """Whether some two lines are nowhere a twentieth of the chart's height apart."""
+    values = np.array([line.to_numpy() for line in lines.values()])
+    return any(np.abs(one - other).max() < np.ptp(values) / 20 for one, other in combinations(values, 2))
 
 
 def _phases(some: Sequence[Case]) -> Drawing:
     rows, label = some[0].rows, some[0].label
     panels = [
         Panel("Zero-coupon yield", _split(rows, "phase", "yield")),
-        Panel("Term premium", _split(rows, "phase", "term_premium"), "Percentage points"),
+        Panel("Term premium", _split(rows, "phase", "term_premium")),
     ]
     caption = (
         "The curve at one policy rate in each phase, and its excess over the curve of physical expectations."
@@ -111,7 +131,11 @@ def _snake(some: Sequence[Case]) -> Drawing:
     for case in some:
         rows = case.rows.set_index("maturity")
         panels.append(
-            Panel(case.label, {name: 100 * rows[key] for key, name in names.items()}, "Basis points a week")
+            Panel(
+                case.label,
+                {name: 100 * rows[key] for key, name in names.items()},
+                "Std. dev. of a week's change, bp",
+            )
         )
     caption = (
         "Standard deviations of weekly changes in yields, with eight meetings a year. The overnight spread "
@@ -125,7 +149,7 @@ def _loadings(some: Sequence[Case]) -> Drawing:
     for state in dict.fromkeys(name for case in some for name in case.rows["state"] if name != "constant"):
         title, size = _STATES.get(state, (f"{state}, per point", 0.01))
         own = [Case(case.label, case.rows[case.rows["state"] == state]) for case in some]
-        panels.append(Panel(title, _of(own, "yield", scale=size), "Percentage points"))
+        panels.append(Panel(title, _of(own, "yield", scale=size), "Change in the yield, % a year"))
     caption = "How zero-coupon yields respond to each entry of the state. Each panel has its own scale."
     return caption, partial(_lines, "Loadings of yields", panels, YEARS, shared=False, zero=True)
 
@@ -139,7 +163,7 @@ def _calendar_effect(some: Sequence[Case]) -> Drawing:
             lines[case.label] = pd.Series(
                 100 * (rows["yield"] - rows["yield"].iloc[-1]).to_numpy(), 365 * rows["first"]
             )
-        panels.append(Panel(f"Yield at {term(years)}", lines, "Basis points"))
+        panels.append(Panel(f"Yield at {term(years)}", lines, "Change in the yield, bp"))
     caption = (
         "The state is the same throughout, and meetings are evenly spaced: only the wait for the next one "
         "changes. Yields are measured from their value a full interval before a meeting."
@@ -150,19 +174,18 @@ def _calendar_effect(some: Sequence[Case]) -> Drawing:
 
 
 def _term_premium(some: Sequence[Case]) -> Drawing:
-    panel = Panel("", _of(some, "term_premium"), "Percentage points")
+    panel = Panel("", _of(some, "term_premium"), "Term premium, % a year")
     caption = "The risk-neutral yield less the yield under the physical measure."
     return caption, partial(_lines, "Term premiums", [panel], YEARS, zero=True)
 
 
 def _uncertainty(some: Sequence[Case]) -> Drawing:
     panels = [
-        Panel(case.label, _split(case.rows, "phase", "std", "rate"), "Std (percentage points)")
-        for case in some
+        Panel(case.label, _split(case.rows, "phase", "std", "rate"), "Std. dev., % a year") for case in some
     ]
     caption = "The standard deviation of the policy rate in three months, under the scenario's measure."
     return caption, partial(
-        _lines, "Uncertainty about the policy rate", panels, "Today's policy rate (%)", zero=True
+        _lines, "Uncertainty about the policy rate", panels, "Today's policy rate, % a year", zero=True
     )
 
 
@@ -185,20 +208,25 @@ def _lines(
     shared: bool = True,
     zero: bool = False,
     steps: bool = False,
+    order: Sequence[str] = (),
 ) -> Figure:
     columns = len(panels) if len(panels) <= MOST_PANELS else -(-len(panels) // 2)
     rows = -(-len(panels) // columns)
     height = 2.4 if len(panels) <= 2 else 1.7
-    figure, axes = canvas.grid(title, rows, columns, height=height, share_y="all" if shared else "none")
+    figure, axes = canvas.grid(title, rows, columns, height=height)
     names = list(dict.fromkeys(name for panel in panels for name in panel.lines))
+    order = order if set(names) <= set(order) else names
     markers = max(len(line) for panel in panels for line in panel.lines.values()) <= 12
     for axis, panel in zip(axes.flat, panels, strict=False):
         for name, line in panel.lines.items():
-            style = look(names.index(name)).line(markers=markers) | {
+            style = look(order.index(name)).line(markers=markers) | {
                 "drawstyle": "steps-post" if steps else "default"
             }
             axis.plot(line.sort_index().index, line.sort_index(), **style)
         is_first = axis in axes[:, 0] or panel.y != panels[0].y
+        if shared and panel.y == panels[0].y and axis is not axes[0, 0]:
+            axis.sharey(axes[0, 0])
+            axis.tick_params(labelleft=is_first)
         canvas.label(axis, title=panel.title, x=x, y=panel.y * is_first, width=canvas.room(columns) + 3)
         canvas.guides(axis)
         if zero:
@@ -209,7 +237,7 @@ def _lines(
         canvas.widen_if_flat(axis)
     for axis in axes.flat[len(panels) :]:
         axis.set_axis_off()
-    canvas.legend(figure, {name: canvas.line_key(look(n), markers=markers) for n, name in enumerate(names)})
+    canvas.legend(figure, {name: canvas.line_key(look(order.index(name)), markers=markers) for name in names})
     return figure
 
 
@@ -260,4 +288,6 @@ def _simulation(some: Sequence[Case]) -> Drawing:
     caption = (
         "Yields from simulating the true jump process, less the formula's. All maturities share their paths."
     )
-    return caption, partial(_side_by_side, "The formula against simulation", some, "Basis points", draw, keys)
+    return caption, partial(
+        _side_by_side, "The formula against simulation", some, "Difference in the yield, bp", draw, keys
+    )

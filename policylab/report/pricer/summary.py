@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from policylab.curves import bank_schedule
 from policylab.experiments.results import Results
 from policylab.report.contents import Table
 from policylab.report.words import counted, number, share
@@ -40,6 +41,10 @@ def cases(results: Results, name: str) -> list[Case]:
 def _label(key: str, value: object) -> str:
     if key in ("regime", "phase"):
         return str(value)
+    if key == "bank":
+        return bank_schedule(str(value)).name
+    if key in ("volatility", "factor", "timing", "measure"):
+        return f"{str(value).replace('cir', 'CIR').replace('gaussian', 'Gaussian')} {key}"
     return f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
 
 
@@ -67,10 +72,10 @@ def findings(results: Results) -> Iterator[str]:
         when = f"in {counted(round(365 * row['time']), 'day')}" if round(365 * row["time"]) else "today"
         when = f"on {row['meeting_date']}" if isinstance(row.get("meeting_date"), str) else when
         cut, hold, rise = (share(round(row[name], 12), 1) for name in ("cut", "hold", "rise"))
-        lead = (
-            f"With {case.label}, the" if "=" in case.label else f"{case.label}: the" if case.label else "The"
-        )
-        yield f"{lead} next meeting, {when}, has these odds: a cut {cut}, no change {hold}, a rise {rise}."
+        lead = f"With {case.label}, the" if "=" in case.label else "The"
+        if case.label and "=" not in case.label:
+            lead = f"{case.label[0].upper()}{case.label[1:]}: the"
+        yield f"{lead} next meeting, {when}, brings a cut ({cut}), no change ({hold}) or a rise ({rise})."
     for case in cases(results, "simulation")[:1]:
         gaps = 100 * (case.rows["simulated_yield"] - case.rows["yield"]).abs()
         worst = case.rows.loc[gaps.idxmax()]
@@ -96,7 +101,7 @@ def tables(results: Results) -> Iterator[Table]:
                 columns["par"] = results["par"]["par"].to_numpy()
         years = curves[0].rows["maturity"].to_numpy()
         frame = pd.DataFrame(columns).iloc[_shown(years)]
-        frame.insert(0, "maturity (years)", years[frame.index].round(4), allow_duplicates=True)
+        frame.insert(0, "maturity, years", years[frame.index].round(4), allow_duplicates=True)
         note = f"The first {MOST_CASES} of {len(curves):,} cases." * (len(curves) > MOST_CASES)
         title = "The curve, % a year" if len(curves) == 1 else "Zero-coupon yields, % a year"
         yield Table("curve", title, frame, note=note, decimals=dict.fromkeys(columns, 4), in_console=True)
