@@ -14,9 +14,10 @@ from policylab.coupling.clock import LONGEST_WINDOW, Clock, with_exact_releases
 from policylab.coupling.economy import Economy, Reading, read_model
 from policylab.coupling.enactment import DillenEnactment, Enactment
 from policylab.coupling.piazzesi import PiazzesiEnactment
-from policylab.curves import MODELS, Calendar, Dillen, Piazzesi, make_calendar, make_pricer
+from policylab.curves import Calendar, Dillen, Piazzesi, make_calendar, make_pricer
 from policylab.curves.calendars import INSTANT
 from policylab.curves.checks import MAX_YEARS, RATE, Range, shown
+from policylab.curves.factories import MODELS
 from policylab.errors import InputError, choose, unknown_name
 from policylab.models.system import System
 

@@ -1,23 +1,21 @@
 """Meeting calendars, and four term-structure models in which the policy rate moves in steps."""
 
 from policylab.curves.affine import Loadings
-from policylab.curves.banks import BANKS, bank_schedule
+from policylab.curves.banks import bank_schedule
 from policylab.curves.calendar_files import read_schedule
-from policylab.curves.calendars import Calendar, even_calendar, listed_calendar
+from policylab.curves.calendars import Calendar, even_calendar
 from policylab.curves.dillen import Dillen
 from policylab.curves.dillen_closed_form import dillen_closed_form, nelson_siegel_case, nelson_siegel_factors
-from policylab.curves.factories import MODELS, make_calendar, make_pricer
+from policylab.curves.factories import make_calendar, make_pricer
 from policylab.curves.paths import Paths
 from policylab.curves.piazzesi import Piazzesi
 from policylab.curves.pricer import Curve, Pricer
 from policylab.curves.realdon import Realdon
 from policylab.curves.renne import Renne
-from policylab.curves.schedules import Schedule, schedule_from_dates
-from policylab.curves.views import calendar_effect, curves_by_phase, forward_steps
+from policylab.curves.schedules import Schedule
+from policylab.curves.views import calendar_effect
 
 __all__ = [
-    "BANKS",
-    "MODELS",
     "Calendar",
     "Curve",
     "Dillen",
@@ -30,15 +28,11 @@ __all__ = [
     "Schedule",
     "bank_schedule",
     "calendar_effect",
-    "curves_by_phase",
     "dillen_closed_form",
     "even_calendar",
-    "forward_steps",
-    "listed_calendar",
     "make_calendar",
     "make_pricer",
     "nelson_siegel_case",
     "nelson_siegel_factors",
     "read_schedule",
-    "schedule_from_dates",
 ]

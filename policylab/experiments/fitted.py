@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from policylab.curves import BANKS, bank_schedule
+from policylab.curves import bank_schedule
+from policylab.curves.banks import BANKS
 from policylab.curves.factories import CALENDAR_KEYS, has_dates
 from policylab.errors import InputError
 from policylab.experiments.storage import RECORD_FILE, load_results

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from policylab.curves import BANKS, Schedule, bank_schedule, read_schedule
+from policylab.curves import Schedule, bank_schedule, read_schedule
+from policylab.curves.banks import BANKS
 from policylab.curves.dates import ORDER_KEY, read_date
 from policylab.data import ReadOptions, common_sample, read_policy_rate, read_series, read_table, read_yields
 from policylab.data.labels import maturity_name

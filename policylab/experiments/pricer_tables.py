@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from policylab.curves import Dillen, Piazzesi, Realdon, Renne, calendar_effect, curves_by_phase, forward_steps
+from policylab.curves import Dillen, Piazzesi, Realdon, Renne, calendar_effect
 from policylab.curves.affine import AffinePricer
+from policylab.curves.views import curves_by_phase, forward_steps
 from policylab.experiments.pricer_plan import PricerCase, PricerPlan
 
 STEPS_HORIZON = 2.0  # years; later steps are too small to see

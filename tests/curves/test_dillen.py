@@ -10,10 +10,10 @@ from policylab.curves import (
     Dillen,
     dillen_closed_form,
     even_calendar,
-    listed_calendar,
     nelson_siegel_case,
     nelson_siegel_factors,
 )
+from policylab.curves.calendars import listed_calendar
 from policylab.errors import InputError
 
 STATE = {"r": 0.035, "x": 0.05}

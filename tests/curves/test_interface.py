@@ -5,7 +5,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from policylab.curves import (
-    MODELS,
     Dillen,
     Piazzesi,
     Realdon,
@@ -13,10 +12,11 @@ from policylab.curves import (
     bank_schedule,
     calendar_effect,
     even_calendar,
-    forward_steps,
-    listed_calendar,
     make_pricer,
 )
+from policylab.curves.calendars import listed_calendar
+from policylab.curves.factories import MODELS
+from policylab.curves.views import forward_steps
 from policylab.errors import InputError
 
 SPREAD = {"a": 0.7, "sigma": 0.01, "b": 0.25, "m": 0.05}
