@@ -63,17 +63,21 @@ class Moments:
         moved = np.zeros(solution.outputs.shape[1], dtype=bool)
         if not self._has_lasting_part:
             return ~moved
-        size = np.abs(solution.outputs).max(axis=(0, 2))
+        units, cycle = solution.state_units, over_cycle(solution.transitions)
+        # A constant moves nothing, and a large one must not make a unit root look negligible.
+        is_constant = (cycle == np.eye(len(cycle))).all(axis=1) & ~solution.impact.any(axis=1)
+        outputs = np.where(is_constant, 0.0, solution.outputs)
+        size = np.abs(outputs * units).max(axis=(0, 2))
         size = np.maximum(size, 1e-5 * size.max())
-        drift = over_cycle(solution.transitions) @ self.mean_states[0] - self.mean_states[0]
+        drift = cycle @ self.mean_states[0] - self.mean_states[0]
         impact = solution.impact[:, solution.impact.any(axis=0)]
         steps = solution.cycle * round(np.trace(self._lasting[0]))
         for first in range(solution.cycle):
             paths = self._lasting[first] @ impact / np.abs(impact).max(axis=0, initial=0.0)
             if first == 0:
-                paths = np.column_stack([paths, drift / (1 + np.abs(self.mean_states).max())])
+                paths = np.column_stack([paths, drift / (1 + np.abs(self.mean_states / units).max())])
             for period in np.arange(first, first + steps) % solution.cycle:
-                moved |= np.abs(solution.outputs[period] @ paths).max(axis=1, initial=0.0) > NEGLIGIBLE * size
+                moved |= np.abs(outputs[period] @ paths).max(axis=1, initial=0.0) > NEGLIGIBLE * size
                 paths = solution.transitions[period] @ paths
         return ~moved
 
@@ -120,12 +124,13 @@ class Moments:
             return np.zeros_like(transitions)
         cycle = len(transitions)
         threshold = (1 - UNIT_ROOT_TOLERANCE) ** cycle
-        return np.array(
-            [
-                _projection(over_cycle(np.roll(transitions, -first, axis=0)), threshold)
-                for first in range(cycle)
-            ]
-        )
+        cycles = [over_cycle(np.roll(transitions, -first, axis=0)) for first in range(cycle)]
+        return np.array([_projection(one / self._ratios, threshold) for one in cycles]) * self._ratios
+
+    @cached_property
+    def _ratios(self) -> Array:
+        """Dividing a transition by this puts it in the states' comparable units."""
+        return self.solution.state_units[:, None] / self.solution.state_units
 
     @cached_property
     def _mean_outputs(self) -> Array:
@@ -154,7 +159,11 @@ class Moments:
 
         probability, promises = self.solution.redraw_probability, self.solution.promises
         plain = states(additions)
-        if not (0 < probability < 1 and promises) or not (size := np.abs(plain + mean_square).max()):
+        if not (0 < probability < 1 and promises):
+            return plain
+        units = np.outer(self.solution.state_units, self.solution.state_units)
+        size = units * np.abs((plain + mean_square) / units).max()
+        if not size.any():
             return plain
         at_stake = np.zeros_like(transitions)
         at_stake[:, -promises:] = transitions[:, -promises:] * np.sqrt(probability / (1 - probability))

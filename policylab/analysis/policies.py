@@ -14,6 +14,7 @@ from policylab.solvers.loose import solve_loose_commitment
 from policylab.solvers.problem import Problem
 from policylab.solvers.qz import solve_rule
 from policylab.solvers.solution import RESIDUAL_TOLERANCE, UNIT_ROOT_TOLERANCE, Solution, over_cycle
+from policylab.solvers.units import in_balanced_units
 
 FIXED_POINT_NOTE = (
     "Under commitment with the fixed-point method, the expectations that are taken as given depend on the "
@@ -38,7 +39,7 @@ def solve_case(case: Case) -> Solved:
         "optimal-rule": solve_rule,
         "loose-commitment": lambda problem: solve_loose_commitment(problem, case.redraw_probability),
     }
-    solved = Solved(case, matrices, solvers[case.policy](matrices.problem))
+    solved = Solved(case, matrices, in_balanced_units(solvers[case.policy], matrices.problem))
     if solved.solution.equation_gap > RESIDUAL_TOLERANCE:
         notes += (FIXED_POINT_NOTE,)
     if case.policy == "discretion" and matrices.problem.sizes.endogenous and matrices.layout.promises:

@@ -65,6 +65,7 @@ class Dual:
             iterations=iterations,
             optimality_residual=residual,
             promise_rules=[scale * rule[self.new] for rule in rules],
+            promise_unit=scale,
             redraw_probability=redraw_probability,
             # Given expectations depend on the multipliers, which bends the conditions that restate the
             # constraints. That belongs to the fixed-point method, so it is reported and not refused.

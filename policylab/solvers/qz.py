@@ -67,7 +67,7 @@ def _stable_feedback(stage: Stage, expected: Array, first: int, threshold: float
     count = f"{stable} stable root{'s' * (stable != 1)} for {states} predetermined state{'s' * (states != 1)}"
     if stable > states:
         raise IndeterminateError(
-            f"The solution is indeterminate: there are {count} (the extra root is {moduli[states]:.4g}), "
+            f"The solution is indeterminate: there are {count} (the largest is {moduli[stable - 1]:.4g}), "
             "so expectations can fulfil themselves. Often the rule responds too weakly to inflation."
         )
     if stable < states:

@@ -33,6 +33,7 @@ class Solution:
     equation_gap: float  # largest relative error in the constraints alone
     iterations: int
     largest_root: float  # in modulus, per period; a constant does not count
+    state_units: Array  # sizes in which the states are comparable, whatever the units of the model
 
     @property
     def cycle(self) -> int:
@@ -46,6 +47,7 @@ def checked_solution(
     iterations: int,
     optimality_residual: float = 0.0,
     promise_rules: Sequence[Array] = (),
+    promise_unit: float = 1.0,
     redraw_probability: float = 0.0,
     equations_bind: bool = True,
 ) -> Solution:
@@ -77,6 +79,8 @@ def checked_solution(
         )
     impact = np.zeros((state_count, problem.impact.shape[1]))
     impact[: sizes.exogenous] = problem.impact
+    state_units = np.ones(state_count)
+    state_units[sizes.states :] = promise_unit
     return Solution(
         transitions=transitions,
         outputs=_outputs(problem, rules, transitions),
@@ -88,6 +92,7 @@ def checked_solution(
         equation_gap=equation_gap,
         iterations=iterations,
         largest_root=largest_root,
+        state_units=state_units,
     )
 
 
