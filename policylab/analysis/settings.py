@@ -55,6 +55,8 @@ def clean(model: Model, name: str, value: object) -> Setting:
             raise InputError(f"redraw_probability must be from 0 to 1, not {probability:g}.")
         return probability
     if name not in setting_names(model):
+        if name == "procedure":
+            raise InputError(f"{model.name} defines no procedures, so procedure cannot be set.")
         raise unknown_name("parameter", name, (*setting_names(model), *POLICY_SETTINGS))
     return clean_setting(model, name, value)
 

@@ -27,6 +27,10 @@ def run(
     from policylab import api
 
     settings = parse_assignments(assignments)
+    if scheduler is not None:
+        import logging
+
+        logging.disable(logging.ERROR)  # Dask logs tracebacks for a lost connection, which the lab reports
     try:
         with progress_bar("Solving cases") as progress:
             results = api.run(

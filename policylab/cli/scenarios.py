@@ -20,7 +20,10 @@ def list_scenarios() -> None:
     scenarios = {name: open_scenario(path).tables["title"] for name, path in shipped_scenarios().items()}
     models = {name: load_model(name).title for name in shipped_models()}
     width = max(map(len, [*scenarios, *models]))
-    for heading, titles in (("Scenarios, for policylab run", scenarios), ("Models, for a scenario", models)):
+    for heading, titles in (
+        ("Scenarios, for policylab run", scenarios),
+        ("Models, to run or to name in a scenario", models),
+    ):
         lines = "\n".join(f"{name:<{width}}  {title}" for name, title in titles.items())
         typer.echo(f"{heading}:\n{textwrap.indent(lines, '  ')}")
 

@@ -1,5 +1,7 @@
 """What several commands share: `--set`, new files, the progress bar, and the closing summary."""
 
+import os
+import sys
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -30,7 +32,7 @@ def parse_assignments(assignments: Sequence[str] | None) -> dict[str, Any]:
         name, equals, text = (part.strip() for part in assignment.partition("="))
         if not (name and equals and text):
             raise InputError(f"--set takes NAME=VALUE, such as lambda_i=0.2, not {assignment!r}.")
-        settings[name] = text if name == "title" else _value(text)
+        settings[name] = text if name in ("title", "description") else _value(text)
     return settings
 
 
@@ -88,9 +90,15 @@ def finish(results: "Results", out: Path) -> None:
     from policylab.report.console import print_summary
 
     if results.tables:
-        print_summary(results)
         report = " Open report.html there." if (out / "report.html").is_file() else ""
-        typer.echo(f"Results are in {out}.{report}")
+        try:
+            print_summary(results)
+            typer.echo(f"Results are in {out}.{report}")
+        except OSError:
+            # The results are saved, so a reader that has gone, such as `head`, must not change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    elif not results.failures:
+        typer.echo("No table has any rows: what was asked for is undefined in these cases.", err=True)
     failures = results.failures
     for failure in failures[:FAILURES_SHOWN]:
         typer.echo(f"No solution for {failure}", err=True)

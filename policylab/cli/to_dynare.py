@@ -16,6 +16,8 @@ def to_dynare(
     """Write each exact-method case of a scenario as a Dynare .mod file."""
     from policylab.experiments.dynare_files import dynare_files
 
-    texts = dynare_files(scenario, parse_assignments(assignments))
+    texts, skipped = dynare_files(scenario, parse_assignments(assignments))
     write_new_files({out / name: text for name, text in texts.items()})
     typer.echo("\n".join(f"Wrote {out / name}" for name in texts))
+    for case in skipped:
+        typer.echo(f"Skipped {case}", err=True)

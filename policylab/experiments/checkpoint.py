@@ -32,24 +32,33 @@ class Checkpoint:
         sources = [source_of(subject.model) for subject in job.subjects]
         identity = repr((__version__, job, sources, batch_size))
         self.folder = out / f".policylab-sweep-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
-        self.folder.mkdir(exist_ok=True)
 
     def has(self, number: int) -> bool:
-        return self._path(number).is_file()
+        """A batch that was damaged on disk is run again."""
+        if not self._path(number).is_file():
+            return False
+        digest, _, content = self._path(number).read_bytes().partition(b"\n")
+        return digest == _digest(content)
 
     def store(self, number: int, text: str) -> None:
+        self.folder.mkdir(exist_ok=True)
         unfinished = self._path(number).with_suffix(".part")
-        with open(unfinished, "w", encoding="utf-8") as file:
-            file.write(text)
+        content = text.encode()
+        with open(unfinished, "wb") as file:
+            file.writelines([_digest(content), b"\n", content])
             file.flush()
             os.fsync(file.fileno())
         os.replace(unfinished, self._path(number))
 
     def batches(self, count: int) -> Iterator[dict[str, Any]]:
-        return (json.loads(self._path(number).read_text(encoding="utf-8")) for number in range(count))
+        return (json.loads(self._path(number).read_bytes().partition(b"\n")[2]) for number in range(count))
 
     def remove(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def _path(self, number: int) -> Path:
-        return self.folder / f"{number}.json"
+        return self.folder / f"{number}.batch"
+
+
+def _digest(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest().encode()

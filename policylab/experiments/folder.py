@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from policylab.experiments.storage import RECORD_FILE, read_record
 
 # Lists the files of a swap in progress, so that even a killed one leaves nothing that looks like the user's.
 JOURNAL = ".policylab-journal"
+STAGING = ".policylab-staging-"
 
 
 @contextmanager
@@ -22,24 +23,50 @@ def staging_area(out: Path, planned: Iterable[str] = ()) -> Iterator[Path]:
     try:
         is_new = not out.exists()
         out.mkdir(parents=True, exist_ok=True)
-        _refuse_to_overwrite(out, [RECORD_FILE, *planned])
-        staging = Path(tempfile.mkdtemp(prefix=".policylab-", dir=out))
-        try:
-            yield staging
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
-            if is_new and not any(out.iterdir()):
-                out.rmdir()
+        with _lock(out) as is_alone:
+            _refuse_to_overwrite(out, [RECORD_FILE, *planned])
+            staging = Path(tempfile.mkdtemp(prefix=STAGING, dir=out))
+            try:
+                yield staging
+                if is_alone and not (out / JOURNAL).exists():
+                    for abandoned in out.glob(f"{STAGING}*"):  # by runs that were killed
+                        shutil.rmtree(abandoned, ignore_errors=True)
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
+                if is_new and not any(out.iterdir()):
+                    out.rmdir()
+    except FileExistsError as error:
+        which = "it" if str(error.filename) == str(out) else error.filename
+        raise InputError(f"Cannot write results to {out}: {which} is a file, not a folder.") from None
     except OSError as error:
-        cause = "it is a file, not a folder" if out.is_file() else error.strerror or error
-        raise InputError(f"Cannot write results to {out}: {cause}.") from None
+        raise InputError(f"Cannot write results to {out}: {error.strerror or error}.") from None
+
+
+@contextmanager
+def _lock(out: Path) -> Iterator[bool]:
+    """Keep other runs out of the folder, and say whether this system can. The lock dies with the process."""
+    with ExitStack() as held:
+        try:
+            import fcntl
+
+            descriptor = os.open(out, os.O_RDONLY)
+            held.callback(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_locked = True
+        except BlockingIOError:
+            raise InputError(
+                f"Another run is writing to {out}. Wait for it, or choose another folder with --out."
+            ) from None
+        except (ImportError, OSError):  # Windows, and some network drives
+            is_locked = False
+        yield is_locked
 
 
 def publish(staging: Path, out: Path, record: Mapping[str, Any]) -> None:
     """Swap the staged files and their record for the earlier results; on any failure, swap back."""
     new = sorted(path.relative_to(staging).as_posix() for path in staging.rglob("*") if path.is_file())
     text = json.dumps({**record, "files": new}, indent=1, ensure_ascii=False, allow_nan=False, default=str)
-    (staging / RECORD_FILE).write_text(text + "\n", encoding="utf-8")
+    (staging / RECORD_FILE).write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
     new.append(RECORD_FILE)
     _refuse_to_overwrite(out, new)
     old = sorted(_owned(out), key=lambda name: name != RECORD_FILE)

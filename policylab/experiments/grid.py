@@ -35,11 +35,15 @@ class Grid:
         return (self[index] for index in range(len(self)))
 
     def __getitem__(self, index: int) -> Point:
+        return self.combine(self.coordinates(index))
+
+    def coordinates(self, index: int) -> list[Point]:
+        """Where a case lies along each axis."""
         points = []
         for axis in reversed(self.axes):
             index, position = divmod(index, len(axis))
             points.append(axis[position])
-        return self.combine(points[::-1])
+        return points[::-1]
 
     def combine(self, points: Sequence[Point]) -> Point:
         keys: dict[str, Any] = {}

@@ -114,6 +114,11 @@ def make_job(plan: Plan, only: Sequence[str]) -> tuple[Job, list[str]]:
         notes += [] if criterion else ["The procedures are not ranked: the model has no common yardstick."]
     elif plan.ranked_by == "policy" and has["loss"]:
         criterion = "unconditional" if any(system.discount is None for system in systems) else "discounted"
+    if only and (empty := {n: c for n, c in _without_rows(cases, criterion).items() if n in tables}):
+        causes = [f"The table {name!r} has no rows: {cause}." for name, cause in empty.items()]
+        if len(empty) == len(tables):
+            raise InputError(" ".join(causes))
+        notes += causes
     job = Job(
         scenario=scenario,
         subjects=plan.subjects,
@@ -129,6 +134,24 @@ def make_job(plan: Plan, only: Sequence[str]) -> tuple[Job, list[str]]:
         curves=curves,
     )
     return job, notes
+
+
+def _without_rows(cases: Sequence[Case], criterion: str | None) -> dict[str, str]:
+    """The tables that these cases leave empty, with the reasons."""
+    systems = {case.calibration.system for case in cases}
+    causes = {}
+    if criterion is None:
+        causes["ranking"] = (
+            "it needs several procedures and a yardstick, or else several policies and a loss, in [compare]"
+        )
+    if not any(system.objectives for system in systems):
+        causes["losses"] = "the model has no loss"
+    if not any(system.shocks for system in systems):
+        causes |= dict.fromkeys(LONG_TABLES, "the model has no shocks")
+    one_of_each = {(case.calibration.system, case.follows_rule): case for case in cases}
+    if all(case.matrices().problem.constant is None for case in one_of_each.values()):
+        causes["means"] = "the model has no constant and no target, so every mean is zero"
+    return causes
 
 
 def _curve_job(plan: Plan, cases: Sequence[Case]) -> "CurveJob | None":

@@ -1,8 +1,9 @@
 """From a scenario to a checked list of cases. Bad input is refused here, before anything is solved."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from policylab.analysis.settings import Case, clean, default_policy, make_case
 from policylab.errors import InputError
 from policylab.experiments.exclusions import checked_exclusions, exclusion_notes, is_excluded
 from policylab.experiments.grid import STANDARD_KEYS, Draws, Grid, Point, value_axis
-from policylab.experiments.scenario_files import Document, plain, with_dotted_keys
+from policylab.experiments.scenario_files import Document, plain, with_dotted_keys, with_model
 from policylab.experiments.schema import MAX_CASES, Scenario, listed_values
 from policylab.experiments.subjects import Subject, is_script, load_subjects
 from policylab.models.model import calibrate
@@ -19,6 +20,7 @@ MAX_TOTAL_DRAWS = 10**10
 # Up to this many cases, each is checked at once. In a larger sweep a bad combination becomes a failed case.
 CHECK_ALL = 2000
 NO_PROCEDURE = "default"
+_OWN_KEYS = ("title", "description", "exclude")
 
 
 @dataclass(frozen=True)
@@ -37,15 +39,31 @@ class Plan:
     def representative_points(self) -> Iterator[Point]:
         """Every case of a small run; of a large one, the first case moved along each axis in turn."""
         if len(self.grid) <= CHECK_ALL:
-            yield from (point for point in self.grid if not is_excluded(self.scenario, point))
-            return
-        first = [axis[0] for axis in self.grid.axes]
-        for place, axis in enumerate(self.grid.axes):
-            for position in {*range(0, len(axis), 1 + len(axis) // 200), len(axis) - 1}:
-                yield self.grid.combine([*first[:place], axis[position], *first[place + 1 :]])
+            return self.included(self.grid)
+        first = self.grid.coordinates(
+            next(index for index, point in enumerate(self.grid) if not is_excluded(self.scenario, point))
+        )
+        return self.included(
+            self.grid.combine([*first[:place], axis[position], *first[place + 1 :]])
+            for place, axis in enumerate(self.grid.axes)
+            for position in {*range(0, len(axis), 1 + len(axis) // 200), len(axis) - 1}
+        )
+
+    def first_in_each_regime(self) -> Iterator[Point]:
+        steps, parameters, regimes, *others = self.grid.axes
+        for regime in regimes:
+            yield from islice(
+                self.included(replace(self.grid, axes=(steps, parameters, [regime], *others))), 1
+            )
+
+    def included(self, points: Iterable[Point]) -> Iterator[Point]:
+        return (point for point in points if not is_excluded(self.scenario, point))
 
 
 def make_plan(document: Document, overrides: Mapping[str, Any]) -> Plan:
+    if "model" in overrides:
+        document, overrides = with_model(document, overrides["model"]), dict(overrides)
+        del overrides["model"]
     is_bare_model = document.tables.get("compare", {}) is None
     tables, notes = _overridden(document.tables, overrides)
     scenario = Scenario.read(tables)
@@ -73,7 +91,7 @@ def make_plan(document: Document, overrides: Mapping[str, Any]) -> Plan:
 
 def _overridden(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """A plain name takes its value in every case; a list of values is compared."""
-    dotted = {name: value for name, value in overrides.items() if "." in name or name in ("title", "exclude")}
+    dotted = {name: value for name, value in overrides.items() if "." in name or name in _OWN_KEYS}
     changed = with_dotted_keys({key: value for key, value in tables.items() if value is not None}, dotted)
     Scenario.read(changed)  # so that the tables below have the right shapes
     notes = []

@@ -1,11 +1,13 @@
 """The record of an economy's run: what was asked, what the names mean, and how well it was solved."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 from policylab.analysis.maps import goal_weights
 from policylab.analysis.settings import Case
+from policylab.errors import InputError
 from policylab.experiments.job import SWEEP, Job
 from policylab.experiments.plan import Plan
 from policylab.experiments.results import new_record
@@ -18,9 +20,11 @@ def start_record(plan: Plan, job: Job, notes: Iterable[str]) -> dict[str, Any]:
     scenario = plan.scenario
     history = job.curves.history if job.curves else None
     seeded = scenario.simulation or scenario.sample or scenario.discretion or history
-    first = [axis[0] for axis in plan.grid.axes]
-    regimes = [plan.grid.combine([*first[:2], regime, *first[3:]]) for regime in plan.grid.axes[2]]
-    about = _about_model(plan.case(regimes[0])) | {
+    regimes = {}
+    for point in plan.first_in_each_regime():
+        with suppress(InputError):  # in a large sweep, a bad combination is a failed case
+            regimes[point.keys["regime"]] = plan.case(point)
+    about = _about_model(next(iter(regimes.values()))) | {
         "key_columns": list(plan.grid.key_columns),
         "ranked_by": plan.ranked_by if job.ranking_criterion else None,
         "frontier": plain(asdict(job.frontier)) if job.frontier else None,
@@ -29,13 +33,13 @@ def start_record(plan: Plan, job: Job, notes: Iterable[str]) -> dict[str, Any]:
     }
     return new_record(
         "economy",
-        plan.title,
-        plain(scenario.as_table()) | {"title": plan.title},
+        _readable(plan.title),
+        _readable(plain(scenario.as_table()) | {"title": plan.title}),
         seed=seeded.seed if seeded else None,
-        notes=[*plan.notes, *notes],
-        about=about,
+        notes=_readable([*plan.notes, *notes]),
+        about=_readable(about),
         # Every parameter's value in the first case of each regime.
-        calibrations={point.keys["regime"]: plan.case(point).calibration.parameters for point in regimes},
+        calibrations={name: case.calibration.parameters for name, case in regimes.items()},
         diagnostics={
             "cases": len(plan.grid),
             "solved": 0,
@@ -57,6 +61,17 @@ def add_batch(record: dict[str, Any], batch: Mapping[str, Any]) -> None:
         summary["by_case"] += batch["diagnostics"]
     record["failures"] += batch["failures"]
     record["notes"] += [note for note in batch["notes"] if note not in record["notes"]]
+
+
+def _readable(value: Any) -> Any:
+    """Under a C locale, a file's name or an argument arrives as raw bytes, which no report could hold."""
+    if isinstance(value, dict):
+        return {key: _readable(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_readable(inner) for inner in value]
+    return (
+        value.encode(errors="surrogateescape").decode(errors="replace") if isinstance(value, str) else value
+    )
 
 
 def _about_model(case: Case) -> dict[str, Any]:

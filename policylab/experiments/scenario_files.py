@@ -1,8 +1,9 @@
 """Find a scenario, read it, and apply the user's overrides."""
 
+import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +45,8 @@ def open_scenario(scenario: "str | Path | Mapping[str, Any]") -> Document:
     if not isinstance(scenario, str | Path):
         raise InputError(f"A scenario is a name, a path or a dictionary, not {scenario!r:.80}.")
     path = _locate(scenario)
+    if path is None:
+        return Document(str(scenario), Path(), {"model": str(scenario), "compare": None})
     if path.suffix.lower() in MODEL_SUFFIXES:
         return Document(path.stem, Path(), {"model": str(path), "compare": None})
     try:
@@ -55,7 +58,19 @@ def open_scenario(scenario: "str | Path | Mapping[str, Any]") -> Document:
         raise InputError(f"{path} is not valid TOML: {reason}. Text needs straight double quotes.") from None
 
 
-def _locate(scenario: str | Path) -> Path:
+def with_model(document: Document, model: object) -> Document:
+    """Put another model in the scenario. Its path is relative to the caller's folder, not the file's."""
+    from policylab.models.model import Model
+
+    if isinstance(model, Model):
+        return replace(document, tables=document.tables | {"model": model.name}, model=model)
+    if isinstance(model, str | Path) and (Path(model).suffix or os.path.isfile(model)):
+        model = str(model) if document.folder == Path() else os.path.abspath(model)
+    return replace(document, tables=document.tables | {"model": model}, model=None)
+
+
+def _locate(scenario: str | Path) -> Path | None:
+    """Return the scenario's file, or None for the name of a shipped model."""
     path = Path(scenario)
     try:
         if path.suffix or len(path.parts) > 1 or path.is_file():
@@ -64,6 +79,11 @@ def _locate(scenario: str | Path) -> Path:
             return path.with_suffix(".toml")
     except OSError as error:
         raise InputError(f"Cannot look for the scenario: {error.strerror}.") from None
+    if str(scenario) not in shipped_scenarios():
+        from policylab.models.model import shipped_models
+
+        if str(scenario) in shipped_models():
+            return None
     return shipped_scenarios()[choose("scenario", str(scenario), shipped_scenarios())]
 
 

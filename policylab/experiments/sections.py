@@ -40,6 +40,8 @@ class Section(BaseModel):
 
 def _explain(section: type[BaseModel], fault: Mapping[str, Any], where: str) -> str:
     path = [part for part in (where, *fault["loc"]) if isinstance(part, str) and part]
+    if fault["type"] == "extra_forbidden" and not fault["loc"][-1]:
+        return "A key has no name."
     name = ".".join(path) or "The scenario"
     if fault["type"] == "extra_forbidden":
         for part in fault["loc"][:-1]:

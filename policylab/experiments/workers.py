@@ -73,6 +73,7 @@ def _on_cluster(
         except ImportError as error:
             raise InputError(f"The cluster's workers need this version of policylab: {error}") from None
         except (OSError, KilledWorker, CancelledError) as error:
+            cause = "its scheduler was lost" if isinstance(error, CancelledError) else error
             raise NoSolutionError(
-                f"The cluster at {address} stopped working ({error}). Run the same command to resume."
+                f"The cluster at {address} stopped working ({cause}). Run the same command to resume."
             ) from None

@@ -91,9 +91,17 @@ def test_exported_cases_read_back(cli, tmp_path):
 def test_a_stopped_sweep_says_so_and_keeps_its_progress(tmp_path):
     arguments = command("run", "robustness-grid", "--only", "losses", "--out", str(tmp_path))
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not list(tmp_path.glob(".policylab-sweep-*/*.json")):
+        while process.poll() is None and not list(tmp_path.glob(".policylab-sweep-*/*.batch")):
             time.sleep(0.02)
         process.send_signal(signal.SIGTERM)
         assert "Interrupted" in process.communicate()[1]
     assert process.returncode == 130
     assert [path.name[:16] for path in tmp_path.iterdir()] == [".policylab-sweep"]
+
+
+def test_a_closed_pipe_is_not_a_failed_run(tmp_path):
+    arguments = command("run", "new-keynesian", "--only", "losses")
+    with subprocess.Popen(arguments, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+    assert (tmp_path / "results/losses.csv").is_file()
