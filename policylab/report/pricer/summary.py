@@ -43,7 +43,7 @@ def _label(key: str, value: object) -> str:
         return str(value)
     if key == "bank":
         return bank_schedule(str(value)).name
-    if key in ("volatility", "factor", "timing", "measure"):
+    if key in ("volatility", "factor", "measure"):
         return f"{str(value).replace('cir', 'CIR').replace('gaussian', 'Gaussian')} {key}"
     return f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
 
