@@ -21,6 +21,8 @@ from policylab.estimation.piazzesi.settings import Settings
 from policylab.estimation.piazzesi.states import Model, States, implied_states, make_model
 
 _TRIAL_ITERATIONS = 50  # for each start, after which only the best one goes on
+_TOLERANCE = 0.01
+_QUICK_TOLERANCE = 0.5  # pricing is most of the cost of either likelihood, so only fewer steps save much
 _LIVELY = 30.0  # the likelihood is flat in lambda_bar near zero, so a search starts above this
 _BINDING = 1e-3  # expected jumps in a meeting
 
@@ -82,6 +84,7 @@ class Problem:
             fixed=self.fixed,
             start=start,
             constraints=(lambda searched: self.margins(own(searched))) if constrained else None,
+            tolerance=_QUICK_TOLERANCE if self.settings.quick else _TOLERANCE,
             **options,
         )
 

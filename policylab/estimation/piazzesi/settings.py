@@ -44,10 +44,11 @@ class Settings:
 def read_settings(given: Mapping[str, Any]) -> Settings:
     names = [*SHARED, *STOCHASTIC_ONLY, *CONSTANT_ONLY, *HELD]
     fixed = read_fixed("piazzesi", given, names, [*_CHOICES, *_OTHERS])
+    choices = read_options(given, _CHOICES)
     settings = Settings(
-        **read_options(given, _CHOICES),
+        **choices,
         anchors=_anchors(given["anchors"]) if "anchors" in given else None,
-        starts=whole_number("starts", given.get("starts", 2), 1, 50),
+        starts=whole_number("starts", given.get("starts", 1 if choices["quick"] else 2), 1, 50),
         paths=whole_number("paths", given.get("paths", 64), 2, 5000),
         seed=whole_number("seed", given.get("seed", 0), 0, 2**63),
         max_iterations=iteration_limit(given, 300),

@@ -75,7 +75,7 @@ def _states(results: Results) -> Figure:
 def _forecasts(results: Results) -> Figure:
     meetings = results["meetings"]
     dates, few = days(meetings["date"]), len(meetings) <= _MOST_MARKED
-    actual = _ACTUAL | ({} if few else {"markersize": 2.2, "markeredgewidth": 0.6})
+    actual: dict[str, Any] = _ACTUAL | ({} if few else {"markersize": 2.2, "markeredgewidth": 0.6})
     figure, (chances, moves) = _meeting_grid(results, "Forecasts of meetings", 2)
     chances.plot(dates, meetings["rise_probability"], **look(1).line(markers=few))
     chances.plot(dates, meetings["cut_probability"], **look(2).line(markers=few))
