@@ -33,7 +33,7 @@ def calendar_warnings(sample: FitSample) -> list[str]:
     if days.empty:
         return ["The policy rate never moves in this sample, so only the yields say how it is set."]
     missed = int((~days.isin(pd.DatetimeIndex([one.date for one in sample.schedule.meetings]))).sum())
-    if missed < 2 or missed <= len(days) / 2:
+    if sample.simulated or missed < 2 or missed <= len(days) / 2:
         return []
     return [
         f"{missed} of the policy rate's {len(days)} moves follow no meeting of the {sample.schedule.name} "

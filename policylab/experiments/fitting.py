@@ -95,9 +95,7 @@ def _check_sources(
     model: str, method: Estimator, given: Mapping[str, Any], extras: Mapping[str, Any]
 ) -> None:
     if missing := [_flag(name) for name, value in given.items() if value is None]:
-        raise InputError(
-            f"A fit needs {' and '.join(missing)}. To try one on simulated data, give --example."
-        )
+        raise InputError(f"A fit needs {', '.join(missing)}. To try one on simulated data, give --example.")
     for name, value in extras.items():
         if value is not None and name not in method.uses:
             raise InputError(f"A {model} fit does not use {_flag(name)}.")

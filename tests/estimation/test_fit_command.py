@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from policylab.cli.app import app
 from policylab.curves import bank_schedule
 from policylab.data.labels import maturity_name
 from policylab.estimation import realdon
-from policylab.estimation.announcements import announced
+from policylab.estimation.announcements import announced, calendar_warnings
 from policylab.estimation.sample import thinned
 from policylab.report import contents
 
@@ -115,12 +116,11 @@ def test_bad_input_is_refused_by_name(files, model, change, message):
         policylab.fit(model, **files | change)
 
 
-def test_another_banks_calendar_gets_a_warning(files):
-    own, other = (
-        policylab.fit("realdon", **files | {"calendar": bank}, set=QUICK) for bank in ("fed", "boe")
-    )
-    assert own.record["sample"]["calendar"] == "Fed"
-    assert any("follow no meeting of the Bank of England" in text for text in other.record["warnings"])
+def test_another_banks_calendar_gets_a_warning():
+    sample = replace(realdon.example({"timing": "meetings"}, 0).sample, simulated=False)
+    assert not calendar_warnings(sample)
+    (warning,) = calendar_warnings(replace(sample, schedule=bank_schedule("boe")))
+    assert "follow no meeting of the Bank of England" in warning
 
 
 def test_an_example_is_labelled_as_simulated_everywhere():
