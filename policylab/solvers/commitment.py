@@ -54,7 +54,7 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
 
 
 def _without_idle_levels(stages: list[Bellman], guess: Array) -> Array:
-    """Give a level that does not matter, such as the price level, a value of exactly zero.
+    """Give an idle unit root that `levels` does not remove, such as a seasonal one, a value of exactly zero.
 
     Undiscounted, doubling finds that zero only to the square root of the rounding error. Policy would then
     respond faintly to the level, and stationary variables would seem to share its unit root.

@@ -12,6 +12,7 @@ from policylab.solvers.backward import (
     with_unit_loss,
 )
 from policylab.solvers.bellman import Bellman
+from policylab.solvers.levels import safe_to_iterate
 from policylab.solvers.loadings import complete_rules
 from policylab.solvers.problem import Problem
 from policylab.solvers.solution import Solution, checked_solution
@@ -46,7 +47,7 @@ def discretionary_equilibria(problem: Problem, *, starts: int, seed: int) -> lis
 
 
 def _solve_from(problem: Problem, start: Array | None, accelerate: bool) -> Solution:
-    scaled, _ = with_unit_loss(problem)
+    scaled = safe_to_iterate(with_unit_loss(problem)[0])
     stages = [Bellman(scaled, stage) for stage in scaled.stages]
     with naming_singularities():
         limit = backward_limit(stages, stages[0].zero_guess() if start is None else start, accelerate)

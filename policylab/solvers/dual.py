@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from policylab.arrays import Array
 from policylab.solvers.backward import with_unit_loss
+from policylab.solvers.levels import safe_to_iterate
 from policylab.solvers.problem import Problem, Sizes, Stage
 from policylab.solvers.solution import Solution, checked_solution
 
@@ -24,6 +25,7 @@ class Dual:
     def __init__(self, primal: Problem) -> None:
         self.primal = primal
         scaled, self._loss_size = with_unit_loss(primal)
+        scaled = safe_to_iterate(scaled)
         old = primal.sizes
         promises = self.promises = len(primal.stages[0].expected)
         sizes = Sizes(old.exogenous, old.endogenous + promises, old.given, old.decisions + promises)

@@ -1,18 +1,32 @@
 """A steady state that is the same for every policy, from which discounted losses can be compared."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from policylab.arrays import Array
+from policylab.solvers.levels import with_fading_levels
 from policylab.solvers.problem import Problem
+from policylab.solvers.units import balanced
 
 
 def best_steady_state(problem: Problem, ignored_rows: Sequence[int]) -> Array:
     """Return the state X at the steady state with the lowest period loss.
 
     Exogenous states other than the constant are zero. `ignored_rows` are those of a simple rule.
+    A level that matters to nothing, such as the price level, may trend.
     """
+    stage = problem.stages[0]
+    stage = replace(
+        stage,
+        current=np.delete(stage.current, list(ignored_rows), axis=0),
+        expected=np.delete(
+            stage.expected, [row for row in ignored_rows if row < len(stage.expected)], axis=0
+        ),
+    )
+    problem, units = balanced(replace(problem, stages=(stage,)))
+    problem = with_fading_levels(problem)
     sizes, stage = problem.sizes, problem.stages[0]
     identity = np.eye(sizes.total)
     decisions = identity[sizes.total - sizes.decisions :]
@@ -20,16 +34,17 @@ def best_steady_state(problem: Problem, ignored_rows: Sequence[int]) -> Array:
     equations[: len(stage.expected)] += stage.expected @ decisions
     constraints = np.vstack(
         [
-            identity[: sizes.exogenous],
             stage.transition - identity[sizes.exogenous : sizes.states],
             problem.given.sum(axis=0) @ decisions - identity[sizes.states : sizes.states + sizes.given],
-            np.delete(equations, list(ignored_rows), axis=0),
+            equations,
         ]
     )
-    conditions = np.block([[stage.loss, constraints.T], [constraints, np.zeros((len(constraints),) * 2)]])
-    levels = np.zeros(len(conditions))
+    first = sizes.exogenous
+    loss = stage.loss / (np.abs(stage.loss[first:, first:]).max(initial=0.0) or 1.0)
+    conditions = np.block([[loss, constraints.T], [constraints, np.zeros((len(constraints),) * 2)]])
+    state = np.zeros(sizes.states)
     if problem.constant is not None:
-        levels[sizes.total + problem.constant] = 1.0
-    state = np.linalg.lstsq(conditions, levels, rcond=None)[0][: sizes.states]
-    state[: sizes.exogenous] = levels[sizes.total : sizes.total + sizes.exogenous]
-    return state
+        state[problem.constant] = 1.0
+    push = conditions[first:, :first] @ state[:first]
+    state[first:] = np.linalg.lstsq(conditions[first:, first:], -push, rcond=None)[0][: sizes.endogenous]
+    return state * units[: sizes.states]

@@ -18,8 +18,7 @@ REWEIGHTINGS = 8
 
 def in_balanced_units(solver: Callable[[Problem], Solution], problem: Problem) -> Solution:
     """Return the solver's solution in the problem's own units."""
-    sizes = np.abs(problem.stages[0].current[:, problem.sizes.exogenous :])
-    if not ((sizes > LARGEST) | ((sizes < SMALLEST) & (sizes > ROUNDING))).any():
+    if not _is_badly_scaled(problem):
         return solver(problem)
     units, rows = _balance(problem)
     try:
@@ -33,6 +32,19 @@ def in_balanced_units(solver: Callable[[Problem], Solution], problem: Problem) -
         outputs=solution.outputs / states,
         state_units=states * solution.state_units,
     )
+
+
+def balanced(problem: Problem) -> tuple[Problem, Array]:
+    """Return a problem with coefficients near one, and the units that turn its z into the original's."""
+    if not _is_badly_scaled(problem):
+        return problem, np.ones(problem.sizes.total)
+    units, rows = _balance(problem)
+    return _rescaled(problem, units, rows), units
+
+
+def _is_badly_scaled(problem: Problem) -> bool:
+    sizes = np.abs(problem.stages[0].current[:, problem.sizes.exogenous :])
+    return bool(((sizes > LARGEST) | ((sizes < SMALLEST) & (sizes > ROUNDING))).any())
 
 
 def _balance(problem: Problem) -> tuple[Array, Array]:

@@ -123,3 +123,21 @@ def test_loose_commitment_satisfies_its_first_order_conditions(probability):
     )
     variance = (KAPPA / WEIGHT * root * SIGMA) ** 2 / (1 - kept * root**2)
     assert case.volatilities().y == pytest.approx(np.sqrt(variance))
+
+
+@pytest.mark.parametrize("policy", ["commitment", "loose-commitment"])
+@pytest.mark.parametrize("expectations", ["pi(+1)", "0.7*(p(+1) - p) + 0.3*pi(-1)"])
+def test_an_undiscounted_plan_with_a_price_level_keeps_its_inflation_target(policy, expectations):
+    model = pl.parse_model(f"""
+        variable pi, y, p
+        instrument i
+        shock u: std = 1, persistence = 0.5
+        equation pi = {expectations} + 0.02*y + u
+        equation y = 0.7*y(+1) + 0.3*y(-1) - (i - pi(+1))
+        equation pi = p - p(-1)
+        define gdp = gdp(-1) + y + 0.5
+        loss = (pi - 2)^2 + 4*(y - 1)^2 + 0.1*i^2
+        discount = 1
+    """)
+    # In the long run y = 0 and i = pi, so the plan minimises (pi - 2)^2 + 0.1 pi^2.
+    assert pl.solve(model, policy=policy, redraw_probability=0).means()["pi"] == pytest.approx(2 / 1.1)

@@ -60,3 +60,31 @@ def test_balancing_keeps_the_states_and_multipliers_in_the_models_units(settings
 def test_a_large_mean_does_not_hide_a_unit_root():
     model = pl.parse_model("variable x\nshock e: std = 1\nequation x = x(-1) + e\ndefine level = 1e8 + x")
     assert pl.solve(model).volatilities()["level"] == np.inf
+
+
+WITH_CONSTANTS = """
+    variable pi, y
+    instrument rate
+    shock u: std = 1
+    equation pi = 0.6*pi(+1) + 0.4*pi(-1) + 0.1*y + u
+    equation y = y(+1) - (i - pi(+1) - 1)
+    loss = (pi - 2)^2 + 0.25*y^2 + 0.3*(i - i(-1))^2
+    discount = 0.9
+    rule i = 3 + 1.5*(pi - 2)
+"""
+
+
+@pytest.mark.parametrize("policy", ["commitment", "discretion", "rule"])
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "rate\n    define p = p(-1) + pi\n    define sum_p = sum_p(-1) + p",
+        "rate\n    define gdp = gdp(-1) + y + 0.5",
+        "1e-8*rate",
+    ],
+)
+def test_the_discounted_loss_starts_on_target_whatever_the_trends_and_units(policy, ending):
+    def losses(ending):
+        return pl.solve(pl.parse_model(f"{WITH_CONSTANTS}    define i = {ending}"), policy=policy).losses()
+
+    np.testing.assert_allclose(losses(ending), losses("rate"), rtol=1e-8)
