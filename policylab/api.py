@@ -25,7 +25,7 @@ def run(
     scenario: str | Path | Mapping[str, Any] = DEFAULT_SCENARIO,
     *,
     set: Mapping[str, Any] | None = None,
-    only: str | Sequence[str] = (),
+    only: str | Sequence[str] | None = (),
     out: str | Path | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -38,7 +38,11 @@ def run(
     Bad input raises `InputError`. Cases without a solution are listed in the results' `failures`.
     """
     require_count("jobs", jobs, 1, MAX_JOBS)
-    only = [only] if isinstance(only, str) else list(only)
+    if not isinstance(set or {}, Mapping) or not all(isinstance(name, str) for name in set or {}):
+        raise InputError(f'set is a dictionary such as {{"lambda_i": 0.2}}, not {set!r:.80}.')
+    if progress and not callable(progress):
+        raise InputError(f"progress is a function of (done, total), not {progress!r:.80}.")
+    only = [only] if isinstance(only, str) else [] if only is None else list(map(str, only))
     document = open_scenario(scenario)
     if is_pricer_scenario(document, set or {}):
         return _run_pricer(document, set or {}, only, out, progress or (lambda done, total: None))

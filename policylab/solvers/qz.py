@@ -67,12 +67,12 @@ def _stable_feedback(stage: Stage, expected: Array, first: int, threshold: float
     count = f"{stable} stable root{'s' * (stable != 1)} for {states} predetermined state{'s' * (states != 1)}"
     if stable > states:
         raise IndeterminateError(
-            f"The solution is indeterminate: there are {count} (the largest is {moduli[stable - 1]:.4g}), "
+            f"The solution is indeterminate: it has {count} (the largest is {moduli[stable - 1]:.4g}), "
             "so expectations can fulfil themselves. Often the rule responds too weakly to inflation."
         )
     if stable < states:
         raise NoSolutionError(
-            f"There is no stable solution: there are only {count} (the next root is {moduli[stable]:.4g})."
+            f"There is no stable solution: the model has only {count} (the next is {moduli[stable]:.4g})."
         )
     if states and np.linalg.cond(basis[:states, :states]) > 1e11:
         raise NoSolutionError(

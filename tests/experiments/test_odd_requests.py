@@ -32,6 +32,8 @@ def test_a_shipped_model_runs_by_name():
     [
         ({"set": {"model": "new-keynesian", "procedure": "1MR"}}, "defines no procedures"),
         ({"set": {".": 3}}, "no name"),
+        ({"set": ["lambda_i=1"]}, "set is a dictionary"),
+        ({"progress": True, "only": None}, "progress is a function"),
         ({"only": "ranking"}, "several procedures"),
         ({"only": "means"}, "every mean is zero"),
         ({"only": "losses", "set": {"model": pl.parse_model(NOISE)}}, "no loss"),
