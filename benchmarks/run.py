@@ -16,6 +16,7 @@ PARTS = {
     "large": "large_model",
     "pricers": "pricers",
     "coupling": "coupling",
+    "explorer": "explorer",
 }
 
 if __name__ == "__main__":

@@ -11,7 +11,12 @@ procedure = ["RR", "1MR", "3MR"]
 policy = ["commitment", "discretion"]
 [sample]
 draws = 1667
-ranges = { lambda_i = [0.1, 2], lambda_y = [0.25, 2], rho_eps = [0.3, 0.95], sigma_eps = [0.01, 1], c = [0, 0.5] }
+[sample.ranges]
+lambda_i = [0.1, 2]
+lambda_y = [0.25, 2]
+rho_eps = [0.3, 0.95]
+sigma_eps = [0.01, 1]
+c = [0, 0.5]
 """
 TEN_MILLION = "[simulation]\ndraws = 10_000_000\n"
 COMMANDS = {

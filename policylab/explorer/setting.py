@@ -78,7 +78,7 @@ SWITCHES: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "method": ("Method", {"Exact": "exact", "Fixed point (the paper's)": "fixed-point"}),
     "is_rate": ("IS curve", {"One-month rate": "one-month", "Average rate": "average"}),
-    "meetings_per_year": ("Meetings a year", {"12": 12, "8": [1, 3, 4, 6, 7, 9, 10, 12], "6": 6, "4": 4}),
+    "meetings_per_year": ("Meetings a year", {"12": 12, "8": [1, 3, 5, 6, 7, 9, 11, 12], "6": 6, "4": 4}),
 }
 # In months. Pricing thirty years would slow every redraw.
 MATURITIES = (*range(1, 13), 18, 24, 36, 60, 84, 120)
