@@ -8,7 +8,7 @@ import pytest
 import policylab as pl
 
 SCENARIO = {"regimes": {"=1+1": {}, "NA": {}, "2008": {}, '\'é, "x"': {}}, "responses": {"periods": 2}}
-EARLIER_FORMATS = sorted((Path(__file__).parent / "saved").glob("format-*"))
+EARLIER_FORMATS = sorted((Path(__file__).parent / "saved").glob("format-*/*"))
 
 
 def snapshot(folder):

@@ -28,7 +28,7 @@ def losses(study: Study) -> Iterator[Chart]:
         table, criterion = found
         base = study.reference_value(axis, table[axis])
         columns = {"loss": "Loss"}
-        caption = f"The loss against {axis}. It is {criterion_text(criterion)}."
+        caption = f"The loss against {_in_words(axis)}. It is {criterion_text(criterion)}."
         if axis == MEETINGS or "excess_percent" not in table:
             columns["change %"] = f"Change from {study.value_label(axis, base)}, %"
         if "excess_percent" in table:
@@ -47,7 +47,7 @@ def losses(study: Study) -> Iterator[Chart]:
 def _draw_losses(
     study: Study, groups: Sequence[Group], axis: str, columns: dict[str, str], criterion: str
 ) -> Figure:
-    title = f"Loss against {axis}: {criterion_text(criterion)}"
+    title = f"Loss against {_in_words(axis)}: {criterion_text(criterion)}"
     figure, panels = canvas.grid(title, len(columns), len(groups), height=1.5, share_x="all")
     for panel in panels[0, 1:]:
         panel.sharey(panels[0, 0])
@@ -78,8 +78,8 @@ def volatility(study: Study) -> Iterator[Chart]:
         draw = partial(_draw_volatility, study, groups, variables, axis)
         yield Chart(
             f"volatility-against-{axis}",
-            f"Standard deviations against {axis}. The scales do not start at zero.{note}",
-            partial(draw, "std", f"Standard deviations against {axis}"),
+            f"Standard deviations against {_in_words(axis)}. The scales do not start at zero.{note}",
+            partial(draw, "std", f"Standard deviations against {_in_words(axis)}"),
         )
         start = study.value_label(axis, base)
         yield Chart(
@@ -135,3 +135,7 @@ def _finish(study: Study, figure: Figure, panels: Any, groups: Sequence[Group], 
     canvas.legend(
         figure, {name: canvas.line_key(one.look, markers=len(values) <= 15) for name, one in lines.items()}
     )
+
+
+def _in_words(axis: str) -> str:
+    return "meetings a year" if axis == MEETINGS else axis
