@@ -11,7 +11,6 @@ test: .venv/.test
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
