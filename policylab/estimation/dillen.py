@@ -24,6 +24,7 @@ from policylab.estimation.optimiser import iteration_limit, maximise_via
 from policylab.estimation.parameters import Parameter, Values, read_fixed, read_options
 from policylab.estimation.sample import FitSample
 from policylab.estimation.simulated import draw_history
+from policylab.estimation.twins import meetings_a_year, merger_warnings, share_of, speed_of, tie_warnings
 
 _OPTIONS = {"factors": (1, 2), "risk_prices": (False, True)}
 _SECOND_FACTOR = ("kappa1", "sigma1", "rho")
@@ -44,11 +45,15 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
     parameters = _parameters(sample, options, fixed)
     likelihood = StateSpace(sample, options["factors"])
     ordered = options["factors"] == 2 and not {"kappa", "sigma", *_SECOND_FACTOR} & set(fixed)
+    speeds = ["beta", "kappa", "kappa1"][: 1 + options["factors"]]
+    has_twins = fixed["d"] > 0 and not set(speeds) & set(fixed)
+    starts, per_year = _starts(options["factors"]), meetings_a_year(sample)
     optimum = maximise_via(
         StateSpace(sample.sketch(), options["factors"]),
-        _starts(options["factors"]),
+        starts[:1] if has_twins else starts,
         likelihood,
         parameters,
+        mirrors=partial(_twins, per_year=per_year) if has_twins else None,
         fixed=fixed,
         constraints=partial(_margins, ordered=ordered),
         max_iterations=iteration_limit(settings, 300),
@@ -58,6 +63,9 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
     pricer = likelihood.pricer(values)
     states, fitted = likelihood.states(values, smoothed=True)
     names = ["r", "x", "x1"][: 1 + pricer.factors]
+    doubts = tie_warnings(optimum, speeds)
+    if has_twins and not doubts:
+        doubts = merger_warnings(speed_of(pricer.beta * pricer.d, per_year), pricer.kappa)
     return Estimate(
         model="dillen",
         method="Kalman-filter maximum likelihood with " + ("one factor", "two factors")[pricer.factors - 1],
@@ -69,7 +77,7 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
         convergence=optimum.convergence,
         log_likelihood=optimum.log_likelihood,
         options=options,
-        warnings=(*inference.warnings, *[_EXACT] * (len(sample.maturities) <= pricer.factors)),
+        warnings=(*inference.warnings, *doubts, *[_EXACT] * (len(sample.maturities) <= pricer.factors)),
         diagnostics={"share_of_gap_closed_per_meeting": pricer.beta * pricer.d},
     )
 
@@ -215,6 +223,31 @@ def _starts(factors: int) -> list[Values]:
         {"beta": 60, "kappa": 0.2, "kappa1": 4.0},
         {"beta": 15, "kappa": 1.0, "kappa1": 4.0, "sigma": 0.05},
     ]
+
+
+def _twins(values: Values, *, per_year: float) -> list[Values]:
+    """The values that give much the same curves and shocks, with the bank's speed exchanged for another."""
+    bank, slow = speed_of(values["beta"] * values["d"], per_year), values["kappa"]
+    if "kappa1" not in values:
+        beta = share_of(slow, per_year) / values["d"]
+        return [values | {"beta": beta, "kappa": bank, "sigma": values["sigma"] * bank / slow}]
+    # Each shock gives the expected path of r a slope, which at first decays at a rate of its own. A twin
+    # must match the slopes' total variance, and the mean and variance of those rates.
+    fast = values["kappa1"]
+    weights = (bank * np.array([values["sigma1"], values["sigma"]])) ** 2
+    decays = bank + np.array([fast + values["rho"], slow])
+    mean = np.average(decays, weights=weights)
+    variance = np.average((decays - mean) ** 2, weights=weights)
+    twins = []
+    for speed, other in ((slow, fast), (fast, slow)):
+        kappa, kappa1 = sorted([bank, other])
+        gap = (mean - speed - kappa) or 1e-6
+        part = gap**2 / (gap**2 + variance)
+        sigma1, sigma = np.sqrt(weights.sum() * np.clip([part, 1 - part], 1e-6, 1)) / speed
+        beta, rho = share_of(speed, per_year) / values["d"], mean + variance / gap - speed - kappa1
+        speeds = {"beta": beta, "kappa": kappa, "kappa1": kappa1}
+        twins.append(values | speeds | {"sigma": sigma, "sigma1": sigma1, "rho": rho})
+    return twins
 
 
 def _margins(values: Values, *, ordered: bool) -> Array:

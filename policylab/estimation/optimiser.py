@@ -25,13 +25,21 @@ _STAGE = "Maximising the likelihood"
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """Where a search ended. `values` has every parameter, and `heights` what each start reached."""
+    """Where a search ended. `values` has every parameter, and `heights` what each start reached.
+
+    `rivals` are the other peaks that were found, the highest first.
+    """
 
     values: Values
     log_likelihood: float
     convergence: Convergence
     space: Space
     heights: tuple[float, ...] = ()
+    rivals: tuple["Optimum", ...] = ()
+
+    def is_apart_from(self, other: "Optimum") -> bool:
+        distances = np.abs(self.space.point(self.values) - self.space.point(other.values))
+        return bool(distances.max(initial=0) > _SAME_PEAK)
 
 
 def maximise(
@@ -88,7 +96,8 @@ def maximise_from(
     """The best of a search from each start. Where two end as high, one that converged comes first."""
     found = _search_each(starts, terms, parameters, **options)
     best = max(found, key=lambda one: one.log_likelihood + 0.05 * one.convergence.converged)
-    return replace(best, heights=tuple(one.log_likelihood for one in found))
+    rivals = sorted(filter(best.is_apart_from, found), key=lambda one: -one.log_likelihood)
+    return replace(best, heights=tuple(one.log_likelihood for one in found), rivals=tuple(rivals))
 
 
 def maximise_via(
@@ -96,18 +105,25 @@ def maximise_via(
     starts: Sequence[Mapping[str, float]],
     terms: Terms,
     parameters: Sequence[Parameter],
+    *,
+    mirrors: Callable[[Values], Sequence[Values]] | None = None,
     **options: Any,
 ) -> Optimum:
-    """Climb a cheap `sketch` of the likelihood from each start, then go on from each likely peak."""
+    """Climb a cheap `sketch` of the likelihood from each start, then go on from each likely peak.
+
+    `mirrors` says where a peak's near twins lie. Fixed starts can all lead to the same one of them.
+    """
     roughly: dict[str, Any] = options | {"stage": "Exploring", "tolerance": 0.3}
     rough = _search_each(starts, sketch, parameters, **roughly)
+    if mirrors:
+        twins = mirrors(max(rough, key=lambda one: one.log_likelihood).values)
+        rough += _search_each(twins, sketch, parameters, **roughly | {"stage": "Exchanging the speeds"})
     rough.sort(key=lambda one: -one.log_likelihood)
-    space, peaks = rough[0].space, [rough[0].values]
+    peaks = rough[:1]
     for one in rough[1:]:
-        distances = [np.abs(space.point(one.values) - space.point(peak)).max(initial=0) for peak in peaks]
-        if one.log_likelihood > rough[0].log_likelihood - _CLOSE_RIVAL and min(distances) > _SAME_PEAK:
-            peaks.append(one.values)
-    return maximise_from(peaks, terms, parameters, **options)
+        if one.log_likelihood > rough[0].log_likelihood - _CLOSE_RIVAL and all(map(one.is_apart_from, peaks)):
+            peaks.append(one)
+    return maximise_from([peak.values for peak in peaks], terms, parameters, **options)
 
 
 def _search_each(

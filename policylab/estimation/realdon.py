@@ -1,6 +1,7 @@
 """Realdon's model by least squares, with the latent factor inverted from one yield on each date."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from policylab.estimation.optimiser import iteration_limit, maximise_via
 from policylab.estimation.parameters import Parameter, Values, read_fixed, read_options
 from policylab.estimation.sample import FitSample
 from policylab.estimation.simulated import draw_history
+from policylab.estimation.twins import meetings_a_year, merger_warnings, share_of, speed_of, tie_warnings
 
 _OPTIONS = {"factor": ("gaussian", "cir"), "timing": ("any-time", "meetings"), "approximate": (True, False)}
 _PRICER_NAMES = ("k", "b", "m", "q", "a", "sigma", "rho", "pi")
@@ -23,7 +25,7 @@ _USUAL_EXACT = 2.0
 _FAR_APART = 3.0
 _TWIN = (
     "Exchanging the speeds pi k and b gives the same curves from another factor. The fit takes the solution "
-    "with pi k above b; fix k or b to get the other."
+    "with pi k {}; fix k or b to get the other."
 )
 
 
@@ -33,23 +35,36 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
     squares = Squares(sample, options)
     per_speed = _k_per_speed(options, fixed["pi"])
     starts = [{"k": 1.5 * per_speed, "b": 0.1}, {"k": 0.2 * per_speed, "b": 2.0}]
-    has_twin = options["timing"] == "any-time" and sample.overnight is None and not {"k", "b"} & set(fixed)
-    optimum = maximise_via(
+    speeds_free, any_time = not {"k", "b"} & set(fixed), options["timing"] == "any-time"
+    has_twin = speeds_free and any_time and sample.overnight is None
+    per_year = None if any_time else meetings_a_year(sample)
+    twins = partial(_twins, per_year=per_year)
+    search = partial(
+        maximise_via,
         Squares(sample.sketch(), options),
-        starts[:1] if has_twin else starts,
-        squares,
-        _parameters(sample, options, fixed["pi"]),
+        terms=squares,
+        parameters=_parameters(sample, options, fixed["pi"]),
         fixed=fixed,
-        constraints=_bank_is_faster if has_twin else None,
         max_iterations=iteration_limit(settings, 300),
         progress=progress,
         stage="Minimising the squared errors",
     )
+    ranking = "above b"
+    if not has_twin:
+        optimum = search(starts, mirrors=twins if speeds_free else None)
+    else:
+        optimum = search(starts[:1], constraints=_bank_is_faster)
+        if _moves_favour_twin(optimum.values, squares.invert(optimum.values)[0]):
+            optimum = search(twins(optimum.values), constraints=lambda values: -_bank_is_faster(values))
+            ranking = "below b, because only its factor does not jump when the target moves"
     values, inference = optimum.values, infer(squares, optimum, progress=progress)
     pricer = _pricer(values, options)
     state, fitted = squares.invert(values)
     seen_volatility = _volatility(pricer, state["y"], sample.steps)
     exact = maturity_name(options["exact_maturity"])
+    doubts = tie_warnings(optimum, ["k", "b"])
+    if speeds_free and not doubts:
+        doubts = merger_warnings(_bank_speed(values, per_year), values["b"])
     return Estimate(
         model="realdon",
         method=f"least squares, with the factor inverted from the {exact} yield",
@@ -60,8 +75,8 @@ def fit(sample: FitSample, settings: Mapping[str, Any], progress: Progress) -> E
         fitted=pd.DataFrame(fitted, sample.dates, sample.yields.columns),
         convergence=optimum.convergence,
         options=options,
-        warnings=(*inference.warnings, *_warnings(pricer, state, seen_volatility)),
-        notes=(*squares.notes(), *[_TWIN] * has_twin),
+        warnings=(*inference.warnings, *doubts, *_warnings(pricer, state, seen_volatility)),
+        notes=(*squares.notes(), *[_TWIN.format(ranking)] * has_twin),
         diagnostics={"volatility_of_inverted_factor": seen_volatility},
     )
 
@@ -203,6 +218,29 @@ def _parameters(sample: FitSample, options: Mapping[str, Any], step: float) -> l
 
 def _bank_is_faster(values: Values) -> Array:
     return np.log([values["pi"] * values["k"] / values["b"]])
+
+
+def _bank_speed(values: Values, per_year: float | None) -> float:
+    """`per_year` counts the meetings, if the target moves only then."""
+    pull = values["pi"] * values["k"]
+    return pull if per_year is None else speed_of(pull, per_year)
+
+
+def _twins(values: Values, *, per_year: float | None) -> list[Values]:
+    bank, b = _bank_speed(values, per_year), values["b"]
+    pull = b if per_year is None else share_of(b, per_year)
+    return [values | {"k": pull / values["pi"], "b": bank, "q": values["q"] * bank / b}]
+
+
+def _moves_favour_twin(values: Values, state: Mapping[str, Array]) -> bool:
+    """The true factor does not jump with the target. If that is the twin's, this one jumps 1 - b / (pi k)."""
+    moves, changes = np.diff(state["x"]), np.diff(state["y"])
+    if np.count_nonzero(moves) < 3:
+        return False
+    slope = moves @ changes / (moves @ moves)
+    error = np.std(changes - slope * moves) / np.sqrt(moves @ moves)
+    if_twin = 1 - values["b"] / (values["pi"] * values["k"])
+    return bool(slope > max(3 * error, if_twin / 2) and abs(slope - if_twin) < 3 * error)
 
 
 def _volatility(pricer: Realdon, factor: Array, steps: Array) -> float:

@@ -8,7 +8,7 @@ from scipy.linalg import expm, solve_continuous_lyapunov
 from scipy.optimize import least_squares
 from scipy.stats import multivariate_normal
 
-from policylab.curves import Dillen, Realdon, make_pricer
+from policylab.curves import Dillen, Realdon, bank_schedule, make_pricer
 from policylab.estimation import dillen, realdon
 from policylab.estimation.estimate import silent
 
@@ -101,3 +101,45 @@ def test_a_later_date_is_priced_without_the_dates_after_it():
     estimate = dillen.fit(whole.between(None, whole.dates[40]), {"beta": 80, "kappa": 0.5}, silent)
     shorter = dillen.evaluate(estimate, whole.between(None, whole.dates[60]))
     assert dillen.evaluate(estimate, whole).iloc[:61].to_numpy() == pytest.approx(shorter.to_numpy())
+
+
+@pytest.mark.parametrize("second", [{}, {"kappa1": 3.0, "sigma1": 0.02, "rho": 0.5}])
+def test_dillens_twins_have_other_speeds_and_the_same_shocks_to_the_curve(second):
+    values = {"beta": 80.0, "d": 0.0025, "kappa": 0.3, "sigma": 0.012} | second
+
+    def covariance(values):
+        pricer = Dillen(**values, factors=1 + bool(second))
+        loadings = pricer.loadings([1, 2, 5], bank_schedule("fed").on("2003-01-08"))
+        shocks = [pricer.sigma * loadings.on("x")]
+        shocks += [pricer.sigma1 * (loadings.on("x") + loadings.on("x1"))] if second else []
+        return sum(np.outer(shock, shock) for shock in shocks)
+
+    for twin in dillen._twins(values, per_year=8):
+        assert abs(twin["beta"] - 80) > 30
+        # The exchange is exact only for a bank that moves continuously.
+        assert covariance(twin) == pytest.approx(covariance(values), rel=0.05)
+
+
+def test_dillen_leaves_the_wrong_twin(monkeypatch):
+    drawn = dillen.example({"sigma_error": 2e-4}, 1, years=2)
+    held = {name: drawn.truth[name] for name in ("x_star", "delta_star", "sigma_error")}
+    monkeypatch.setattr(dillen, "_starts", lambda factors: [{"beta": 24, "kappa": 1.8, "sigma": 0.045}])
+    assert dillen.fit(drawn.sample, held, silent).values["beta"] == pytest.approx(80, rel=0.1)
+
+
+def test_realdon_finds_a_bank_that_is_slower_than_its_factor():
+    drawn = realdon.example({"k": 100, "b": 1.5, "q": 0.03}, 0, years=3)
+    estimate = realdon.fit(drawn.sample, {"q": 0.03}, silent)
+    assert misses(estimate, drawn.truth).max() < 3 and "below b" in estimate.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("truth", "options", "seed", "warning"),
+    [
+        ({"k": 10, "b": 1.0}, {"timing": "meetings", "q": 0.02}, 1, "another peak"),
+        ({"k": 110, "b": 0.25}, {"q": 0.02}, 0, "about that of the factor"),
+    ],
+)
+def test_speeds_that_the_curves_cannot_rank_get_a_warning(truth, options, seed, warning):
+    sample = realdon.example(truth | options, seed, years=3).sample
+    assert warning in " ".join(realdon.fit(sample, options, silent).warnings)
