@@ -37,7 +37,8 @@ def policy_parts(columns: list[Column], names: list[str], notes: list[str]) -> l
         column = limits[0].column
         raise InputError(
             f"{column.file}: {column.name!r} is only the {limits[0].role} limit of a target range. "
-            "Give the other limit's file too, or name this column to use it as the policy rate."
+            "Give the other limit's file too, or name this column to use it as the policy rate: "
+            "--column for `policylab data`, --policy-column for `policylab fit`."
         )
     return parts
 

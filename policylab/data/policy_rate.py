@@ -16,6 +16,7 @@ from policylab.grid import listing
 
 LONGEST_CLOSURE_DAYS = 11  # holidays may part two daily values by this much; more is a hole
 _SAME_RATE = 1e-6
+_SMALLEST_STEP = 0.05
 # The ECB's fixed rate did not exist between these days, and its minimum bid rate only between them.
 _VARIABLE_TENDERS = (pd.Timestamp("2000-06-28"), pd.Timestamp("2008-10-15"))
 
@@ -89,7 +90,7 @@ def _record(column: Column, values: pd.Series, fill_holes: bool, notes: list[str
     if column.period != "day" or (month_edges and 28 <= usual <= 92 and len(values) > 3):
         reach = 1.5 * {"month": 31, "quarter": 92, "year": 366}.get(column.period, usual)
         notes.append(f"{column.name!r} has one value a period, so the days of its changes are not known.")
-    elif usual <= 7:
+    elif usual <= 7 and not _only_steps(values):
         reach = LONGEST_CLOSURE_DAYS
         if usual > 4:
             notes.append(f"{column.name!r} is weekly, so its changes are dated up to six days late.")
@@ -106,6 +107,12 @@ def _record(column: Column, values: pd.Series, fill_holes: bool, notes: list[str
             f"{column.name!r} is carried over {len(gaps)} hole(s), the first after {gaps[0]:%Y-%m-%d}."
         )
     return record
+
+
+def _only_steps(values: pd.Series) -> bool:
+    """Whether every row moves the rate by a round step, as no daily or weekly series does for long."""
+    steps = np.abs(np.diff(values.to_numpy())) / _SMALLEST_STEP
+    return len(steps) >= 8 and bool((steps > 0.5).all() and np.allclose(steps, steps.round()))
 
 
 def _suspensions(column: Column, days: pd.DatetimeIndex) -> pd.DatetimeIndex:

@@ -33,6 +33,8 @@ from policylab.data.units import in_percent
 from policylab.errors import InputError, choose
 from policylab.grid import listing
 
+_TREASURY_LABEL = re.compile(r"(?i)[\d.]+ (?:mo|yr)|1\.5 month")
+
 
 @dataclass(frozen=True)
 class YieldPanel:
@@ -128,7 +130,7 @@ def _detected(columns: list[Column], notes: list[str]) -> list[_Yield]:
     labels = [
         (column, _label(column, alone=len(columns) == 1)) for column in columns if column.values.count()
     ]
-    curve = [_Yield(column, label) for column, label in labels if label]
+    curve = [_Yield(column, label) for column, label in labels if label] or _bare_years(columns, notes)
     if not curve:
         raise InputError(
             f"{file_names(columns)} has no nominal yield with a maturity in its name (such as 3m or 2y) "
@@ -141,6 +143,18 @@ def _detected(columns: list[Column], notes: list[str]) -> list[_Yield]:
     if left_out := [column.name for column in columns if column.name not in used]:
         notes.append(f"Left out, as empty or not part of the nominal curve: {listing(left_out)}.")
     return curve
+
+
+def _bare_years(columns: list[Column], notes: list[str]) -> list[_Yield]:
+    """Headings such as 0.25, 0.5, 1, 2 are years. Whole numbers alone might be months."""
+    bare = [one for one in columns if re.fullmatch(r"\d\d?(?:[.,]\d+)?", one.name) and one.values.count()]
+    years = [float(one.name.replace(",", ".")) for one in bare]
+    if not bare or not 0 < min(years) < 1 or max(years) > 50 or is_other_series(bare[0].title):
+        return []
+    notes.append(f"The headings {listing((one.name for one in bare), 4)} are read as maturities in years.")
+    return [
+        _Yield(one, YieldLabel(round_years(own), None, True)) for one, own in zip(bare, years, strict=True)
+    ]
 
 
 def _label(column: Column, *, alone: bool) -> YieldLabel | None:
@@ -175,7 +189,9 @@ def _quotes(curve: list[_Yield], given: str | None, notes: list[str]) -> list[st
     groups: dict[tuple[str, str], list[str]] = {}
     quotes = []
     for one in curve:
-        quote, ground = _quote(one, given)
+        # "3 month" beside "2 year" is not the Treasury's style, and must not make half a curve par.
+        names = [other.column.name for other in curve if other.column.file == one.column.file]
+        quote, ground = _quote(one, given, treasury_style=all(map(_TREASURY_LABEL.fullmatch, names)))
         quotes.append(SHORT_QUOTES.get(quote, quote))
         groups.setdefault((quotes[-1], ground), []).append(one.column.name)
     for (quote, ground), names in groups.items():
@@ -188,7 +204,7 @@ def _quotes(curve: list[_Yield], given: str | None, notes: list[str]) -> list[st
     return quotes
 
 
-def _quote(one: _Yield, given: str | None) -> tuple[str, str]:
+def _quote(one: _Yield, given: str | None, *, treasury_style: bool) -> tuple[str, str]:
     """The quote, and the ground for it."""
     stated = one.label.quote
     if given is not None:
@@ -202,10 +218,7 @@ def _quote(one: _Yield, given: str | None) -> tuple[str, str]:
     hints = (
         (stated, "the labels, which omit the compounding"),
         (quote_in(one.column.title), "the title"),
-        (
-            "par" if re.fullmatch(r"(?i)[\d.]+ (?:mo|month|yr)", one.column.name) else None,
-            "the US Treasury's style of label",
-        ),
+        ("par" if treasury_style else None, "the US Treasury's style of label"),
         (quote_in(Path(one.column.file).stem), "the file's name"),
     )
     for quote, source in hints:

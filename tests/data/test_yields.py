@@ -135,3 +135,15 @@ def test_units(saved, text, units):
 def test_refusals(saved, text, arguments, message):
     with pytest.raises(InputError, match=message):
         read_yields(saved(text), **arguments)
+
+
+def test_labels_partly_in_the_treasurys_style_get_one_quote(saved):
+    panel = read_yields(saved("date,3 month,6 Mo,2 year\n2024-01-03,5.1,5.0,4.5\n"))
+    assert panel.yields.iloc[0].tolist() == pytest.approx([5.1, 5.0, 4.5])
+
+
+def test_bare_headings_are_years_only_where_they_cannot_be_months(saved):
+    rows = "\n2024-01-03,5.1,5.0,4.5\n2024-01-04,5.1,5.0,4.5\n"
+    assert read_yields(saved("date,0.25,1.0,5" + rows)).labels == ("3m", "1y", "5y")
+    with pytest.raises(InputError, match="maturity"):
+        read_yields(saved("date,1,3,12" + rows))
