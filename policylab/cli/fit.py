@@ -64,6 +64,10 @@ def fit(
     date_order: data.DateOrderOption = None,
     decimal: data.DecimalOption = None,
     units: data.UnitsOption = None,
+    policy_units: Annotated[
+        str | None,
+        _option("--policy-units", "UNITS", "The policy and overnight rates' units, if not those of --units."),
+    ] = None,
     sheet: data.SheetOption = None,
     date_column: data.DateColumnOption = None,
 ) -> None:
@@ -86,6 +90,7 @@ def fit(
         maturities=maturities or (),
         quote=quote,
         policy_columns=policy_column or (),
+        policy_units=policy_units,
         fill_holes=fill_holes,
         overnight_column=overnight_column,
         macro_columns=macro_column or (),

@@ -2,20 +2,15 @@
 
 from policylab.data.options import ReadOptions
 from policylab.data.policy_rate import PolicyRate, read_policy_rate
-from policylab.data.sample import Sample, common_sample
-from policylab.data.table import Series, Table, read_series, read_table
+from policylab.data.table import Table, read_table
 from policylab.data.yields import YieldPanel, read_yields
 
 __all__ = [
     "PolicyRate",
     "ReadOptions",
-    "Sample",
-    "Series",
     "Table",
     "YieldPanel",
-    "common_sample",
     "read_policy_rate",
-    "read_series",
     "read_table",
     "read_yields",
 ]

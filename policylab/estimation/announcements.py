@@ -6,6 +6,7 @@ from policylab.curves import Schedule
 from policylab.estimation.sample import FitSample
 
 LONGEST_LAG = pd.Timedelta(days=7)
+LONGEST_WAIT = pd.Timedelta(days=100)  # between two meetings
 
 
 def changes(rate: pd.Series) -> pd.Series:
@@ -28,6 +29,20 @@ def announced(rate: pd.Series, schedule: Schedule) -> pd.Series:
 
 
 def calendar_warnings(sample: FitSample) -> list[str]:
+    return [*_beyond_calendar(sample), *_unexplained_moves(sample)]
+
+
+def _beyond_calendar(sample: FitSample) -> list[str]:
+    last = pd.Timestamp(sample.schedule.scheduled[-1].date)
+    if sample.dates[-1] <= last + LONGEST_WAIT:
+        return []
+    return [
+        f"The {sample.schedule.name} calendar ends on {last:%Y-%m-%d}, so the meetings of the sample's last "
+        f"{(sample.dates > last).sum()} dates are guessed. Add the later meetings, or end earlier with --to."
+    ]
+
+
+def _unexplained_moves(sample: FitSample) -> list[str]:
     """A rate that never moves, or that mostly moves on other days, suggests the wrong file or calendar."""
     days = changes(sample.daily_rate).index
     if days.empty:

@@ -11,17 +11,18 @@ import pandas as pd
 from policylab.curves import Schedule, bank_schedule, read_schedule
 from policylab.curves.banks import BANKS
 from policylab.curves.dates import ORDER_KEY, read_date
-from policylab.data import ReadOptions, common_sample, read_policy_rate, read_series, read_table, read_yields
+from policylab.data import ReadOptions, read_policy_rate, read_table, read_yields
 from policylab.data.labels import maturity_name
 from policylab.data.reader import Files
+from policylab.data.sample import common_sample
+from policylab.data.table import read_series
 from policylab.errors import InputError, choose
-from policylab.estimation.announcements import announced
+from policylab.estimation.announcements import LONGEST_WAIT, announced
 from policylab.estimation.estimate import Estimator
 from policylab.estimation.sample import FREQUENCIES, FitSample, thinned
 
 ENOUGH_MATURITIES = 3
 _READERS = ("Yields:", "Policy rate:", "Overnight rate:", "Macro series:")  # their notes go last
-_LONGEST_WAIT = pd.Timedelta(days=100)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,13 +30,15 @@ class Reading:
     """Which columns of a fit's files to use, and what the files do not say themselves.
 
     `columns`, `maturities` and `quote` are for the yields, as in `read_yields`; `policy_columns` and
-    `fill_holes` are for the policy rate. `options` apply to every file.
+    `fill_holes` are for the policy rate. `options` apply to every file, except that `policy_units`, if given,
+    are the units of the policy rate and the overnight rate.
     """
 
     columns: str | Sequence[str] = ()
     maturities: str | Sequence[float | str] = ()
     quote: str | None = None
     policy_columns: str | Sequence[str] = ()
+    policy_units: str | None = None
     fill_holes: bool = False
     overnight_column: str | None = None
     macro_columns: str | Sequence[str] = ()
@@ -85,12 +88,13 @@ def read_sample(sources: Sources, period: Period, estimator: Estimator, frequenc
         sources.policy_rate,
         columns=reading.policy_columns,
         fill_holes=reading.fill_holes,
-        options=reading.options,
+        options=_policy_options(reading),
     )
     rate, notes = announced(policy.rate, schedule), []
     common = common_sample(
         panel, replace(policy, rate=rate), start=period.start, end=period.test_end or period.end
     )
+    _refuse_unlike_units(common.panel.yields, common.policy_rate)
     if (common.policy_rate - policy.rate).abs().max() > 0:
         notes.append("A change that took effect within a week of a meeting is dated on that meeting.")
     yields = _within_calendar(common.panel.yields, schedule, period, notes)
@@ -123,6 +127,22 @@ def fitted_part(whole: FitSample, period: Period, estimator: Estimator) -> FitSa
     if period.test_end is not None and len(whole.dates) == len(sample.dates):
         raise InputError(f"There is nothing to test on: the data end on {sample.dates[-1]:%Y-%m-%d}.")
     return sample
+
+
+def _policy_options(reading: Reading) -> ReadOptions:
+    options = reading.options or ReadOptions()
+    return replace(options, units=reading.policy_units or options.units)
+
+
+def _refuse_unlike_units(yields: pd.DataFrame, policy_rate: pd.Series) -> None:
+    """One --units for files that differ multiplies one of them by a hundred."""
+    level, rate = float(np.nanmedian(yields.abs())), float(policy_rate.abs().median())
+    if abs(level - rate) > 8 and max(level, rate) > 10 * min(level, rate):
+        raise InputError(
+            f"As read, the yields are about {level:.3g}% and the policy rate about {rate:.3g}%, so their "
+            "units seem to differ. Give those of the yields with --units, and of the policy rate with "
+            "--policy-units."
+        )
 
 
 def _day(given: object, option: str) -> pd.Timestamp | None:
@@ -169,14 +189,14 @@ def _within_calendar(
     span = f"The {schedule.name} calendar runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
     days = [meeting.date.toordinal() for meeting in schedule.scheduled[:9]]
     earliest = first - pd.Timedelta(days=int(np.diff(days).max(initial=0)))
-    if yields.index[-1] < earliest or yields.index[0] > last + _LONGEST_WAIT:
+    if yields.index[-1] < earliest or yields.index[0] > last + LONGEST_WAIT:
         raise InputError(
             f"{span}, and does not overlap the sample, from {yields.index[0]:%Y-%m-%d} to "
             f"{yields.index[-1]:%Y-%m-%d}. Give that period's meetings in a file."
         )
     if yields.index[0] >= earliest:
         return yields
-    if period.start is not None and period.start < earliest - _LONGEST_WAIT:
+    if period.start is not None and period.start < earliest - LONGEST_WAIT:
         raise InputError(
             f"{span}, too late for --from {period.start:%Y-%m-%d}. "
             "Start later, or give the earlier meetings in a file."
@@ -226,7 +246,7 @@ def _frequency(yields: pd.DataFrame, estimator: Estimator, asked: str | None, no
 def _overnight(sources: Sources, notes: list[str]) -> pd.Series | None:
     if sources.overnight is None:
         return None
-    column, options = sources.reading.overnight_column, sources.reading.options
+    column, options = sources.reading.overnight_column, _policy_options(sources.reading)
     try:
         series = read_series(sources.overnight, column=column, rate=True, options=options)
     except InputError as error:

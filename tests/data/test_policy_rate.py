@@ -1,8 +1,10 @@
 from datetime import date
 
+import pandas as pd
 import pytest
 
-from policylab.data import common_sample, read_policy_rate, read_yields
+from policylab.data import read_policy_rate, read_yields
+from policylab.data.sample import common_sample
 from policylab.errors import InputError
 
 CHANGES = "Date Changed,Rate\n19 Mar 20,0.1\n11 Mar 20,0.25\n02 Aug 18,0.75\n"
@@ -117,3 +119,9 @@ def test_a_maturity_without_values_in_the_sample_is_left_out(saved, panel):
 def test_unusable_samples(saved, panel, text, arguments, message):
     with pytest.raises(InputError, match=message):
         common_sample(panel, read_policy_rate(saved(text)), **arguments)
+
+
+def test_a_list_of_frequent_changes_has_no_holes(saved):
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta([0, 2, 5, 6, 9, 40, 42, 45, 47, 50], "D")
+    rows = "".join(f"{day:%Y-%m-%d},{2 + place / 4}\n" for place, day in enumerate(days))
+    assert read_policy_rate(saved("date,target\n" + rows)).rate["2020-01-25"] == 3

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-from policylab.data import ReadOptions, read_series, read_table
+from policylab.data import ReadOptions, read_table
+from policylab.data.table import read_series
 from policylab.errors import InputError
 
 DAYS = ["2020-01-02", "2020-01-03", "2020-01-13"]

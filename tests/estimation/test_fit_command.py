@@ -9,7 +9,8 @@ from typer.testing import CliRunner
 import policylab
 from policylab import InputError, Reading
 from policylab.cli.app import app
-from policylab.curves import bank_schedule
+from policylab.curves import bank_schedule, read_schedule
+from policylab.data import ReadOptions
 from policylab.data.labels import maturity_name
 from policylab.estimation import realdon
 from policylab.estimation.announcements import announced, calendar_warnings
@@ -157,3 +158,20 @@ def test_treasuries_of_1994_to_1998_are_fitted_within_10_bp(public_data):
     assert list(results["errors"]["maturity"]) == [0.25, 0.5, 1, 2, 3, 5]
     assert results["errors"]["mean_absolute_bp"].mean() < 10
     assert -0.006 < results.record["pricer_parameters"]["delta_star"] < -0.002
+
+
+def test_yields_in_decimals_go_with_a_policy_rate_in_percent(sample, files):
+    (sample.yields.rename(columns=maturity_name) / 100).round(6).to_csv(files["yields"])
+    reading = Reading(options=ReadOptions(units="decimal"))
+    with pytest.raises(InputError, match="--policy-units"):
+        policylab.fit("realdon", **files, reading=reading)
+    held = QUICK | {"b": 0.3, "m": 0.05, "s": -0.002, "sigma_error": 3e-4}
+    results = policylab.fit("realdon", **files, set=held, reading=replace(reading, policy_units="percent"))
+    assert results["errors"]["mean_absolute_bp"].max() < 4
+
+
+def test_a_calendar_that_ends_within_the_sample_is_a_warning(sample, tmp_path):
+    (tmp_path / "meetings.csv").write_text("date\n2002-01-30\n2002-03-19\n2002-05-07\n")
+    short = replace(sample, schedule=read_schedule(tmp_path / "meetings.csv"))
+    assert "ends on 2002-05-07" in calendar_warnings(short)[0]
+    assert not calendar_warnings(sample)
