@@ -16,15 +16,13 @@ from policylab.report.fitting.panels import (
     MODEL,
     OBSERVED,
     PERCENT,
-    dated_grid,
     days,
     heading,
+    maturity_panels,
     shade_later,
     spread_out,
 )
 from policylab.report.style import INK, MUTED, look
-
-_MOST_PANELS = 6
 
 
 def charts(results: Results) -> Iterator[Chart]:
@@ -43,31 +41,22 @@ def charts(results: Results) -> Iterator[Chart]:
 
 
 def _yields(results: Results) -> Figure:
-    table = results["yields"]
-    maturities = spread_out(table["maturity"], _MOST_PANELS)
-    title = "Observed and fitted yields"
-    figure, panels = dated_grid(results, title, table["date"], len(maturities), columns=2, share_y="all")
-    for place, (panel, maturity) in enumerate(zip(panels, maturities, strict=True)):
-        rows = table[table["maturity"] == maturity]
+    figure, panels = maturity_panels(results, "Observed and fitted yields", results["yields"], PERCENT)
+    for panel, rows in panels.items():
         panel.plot(days(rows["date"]), rows["observed"], **OBSERVED)
         panel.plot(days(rows["date"]), rows["fitted"], **MODEL)
-        canvas.label(panel, title=maturity_name(maturity), y="" if place % 2 else PERCENT)
     keys = {"Observed": Line2D([], [], **OBSERVED), "Model": Line2D([], [], **MODEL)}
-    canvas.legend(figure, keys | shade_later(results, panels))
+    canvas.legend(figure, keys | shade_later(results, list(panels)))
     return figure
 
 
 def _errors_over_time(results: Results) -> Figure:
-    table = results["yields"]
-    maturities = spread_out(table["maturity"], _MOST_PANELS)
     title = "Pricing errors: observed less fitted yields"
-    figure, panels = dated_grid(results, title, table["date"], len(maturities), columns=2, share_y="all")
-    for place, (panel, maturity) in enumerate(zip(panels, maturities, strict=True)):
-        rows = table[table["maturity"] == maturity]
+    figure, panels = maturity_panels(results, title, results["yields"], "Basis points")
+    for panel, rows in panels.items():
         panel.plot(days(rows["date"]), (100 * (rows["observed"] - rows["fitted"])).round(6), **MODEL)
         canvas.zero_line(panel)
-        canvas.label(panel, title=maturity_name(maturity), y="" if place % 2 else "Basis points")
-    canvas.legend(figure, shade_later(results, panels))
+    canvas.legend(figure, shade_later(results, list(panels)))
     return figure
 
 

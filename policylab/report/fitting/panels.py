@@ -9,11 +9,12 @@ from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from policylab.data.labels import maturity_name
 from policylab.experiments.results import Results
 from policylab.report import canvas
 from policylab.report.style import INK, look
 
-PERCENT = "Percent a year"
+PERCENT, POINTS = "% a year", "Percentage points"
 OBSERVED: dict[str, Any] = {"color": "#9a9a9a", "linewidth": 2.2}
 MODEL: dict[str, Any] = {"color": look(0).colour, "linewidth": 0.9}
 POLICY: dict[str, Any] = {"color": INK, "linewidth": 0.9, "drawstyle": "steps-post"}
@@ -59,6 +60,19 @@ def dated_grid(
     for panel in grid.flat[count:]:
         panel.set_visible(False)
     return figure, list(grid.flat[:count])
+
+
+def maturity_panels(
+    results: Results, title: str, table: pd.DataFrame, unit: str, *, most: int = 6
+) -> tuple[Figure, dict[Axes, pd.DataFrame]]:
+    """A labelled panel for each of a few maturities, with its rows of the table."""
+    maturities = spread_out(table["maturity"], most)
+    figure, panels = dated_grid(results, title, table["date"], len(maturities), columns=2, share_y="all")
+    for place, (panel, maturity) in enumerate(zip(panels, maturities, strict=True)):
+        canvas.label(panel, title=maturity_name(maturity), y="" if place % 2 else unit)
+    return figure, {
+        panel: table[table["maturity"] == one] for panel, one in zip(panels, maturities, strict=True)
+    }
 
 
 def shade_later(results: Results, panels: list[Axes]) -> dict[str, Any]:

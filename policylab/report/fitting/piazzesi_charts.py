@@ -13,11 +13,19 @@ from matplotlib.lines import Line2D
 from policylab.experiments.results import Results
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.fitting.panels import MODEL, OBSERVED, PERCENT, POLICY, dated_grid, days, heading
+from policylab.report.fitting.panels import (
+    MODEL,
+    OBSERVED,
+    PERCENT,
+    POINTS,
+    POLICY,
+    dated_grid,
+    days,
+    heading,
+)
 from policylab.report.fitting.piazzesi_summary import RULES
 from policylab.report.style import INK, look
 
-_POINTS = "Percentage points"
 _SHORT_RATE: dict[str, Any] = {"color": look(1).colour, "linewidth": 0.7}
 _TARGET: dict[str, Any] = {**OBSERVED, "linewidth": 3.2}
 _ACTUAL: dict[str, Any] = {"marker": "o", "markersize": 4, "color": INK, "markerfacecolor": "none"}
@@ -54,12 +62,12 @@ def _states(results: Results) -> Figure:
     panels[0].plot(dates, states["theta"], **POLICY)
     canvas.label(panels[0], title="Target and short rate", y=PERCENT)
     last = (
-        (states["error"], "Error of the middle anchor", _POINTS)
+        (states["error"], "Error of the middle anchor", POINTS)
         if "error" in states
-        else (np.sqrt(states["v"]), "Annual volatility of s, the root of v", _POINTS)
+        else (np.sqrt(states["v"]), "Annual volatility of s, the root of v", POINTS)
     )
     drawn = [
-        (states["s"], "Spread s", _POINTS),
+        (states["s"], "Spread s", POINTS),
         (states["z"], "Factor z", "Annual standard deviations"),
         last,
     ]

@@ -9,14 +9,21 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from policylab.data.labels import maturity_name
 from policylab.experiments.results import Results
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.fitting.panels import BAND, MODEL, PERCENT, POLICY, dated_grid, days, spread_out
+from policylab.report.fitting.panels import (
+    BAND,
+    MODEL,
+    PERCENT,
+    POINTS,
+    POLICY,
+    dated_grid,
+    days,
+    maturity_panels,
+)
 from policylab.report.style import look
 
-_POINTS = "Percentage points"
 _LATENT = {**MODEL, "linewidth": 1.4}
 _PHASES = {"tightening": look(1).colour, "status_quo": "#e6e6e6", "easing": look(0).colour}
 
@@ -51,7 +58,7 @@ def _dillen(results: Results) -> Figure:
     for panel in panels[1:]:
         _with_band(panel, states, "x1")
         canvas.zero_line(panel)
-        canvas.label(panel, title="Intention shock x1, the part of x that fades first", y=_POINTS, width=80)
+        canvas.label(panel, title="Intention shock x1, the part of x that fades first", y=POINTS, width=80)
     keys = {"Policy rate": Line2D([], [], **POLICY), "Smoothed state": Line2D([], [], **_LATENT)}
     canvas.legend(figure, keys | {"Two standard errors": Patch(**BAND)})
     return figure
@@ -73,7 +80,7 @@ def _realdon(results: Results) -> Figure:
     for panel in panels[1:]:
         panel.plot(dates, states["s"], color=look(1).colour, linewidth=0.9)
         canvas.zero_line(panel)
-        canvas.label(panel, title="Spread s: overnight rate less policy rate", y=_POINTS, width=80)
+        canvas.label(panel, title="Spread s: overnight rate less policy rate", y=POINTS, width=80)
     canvas.legend(figure, {"Policy rate x": Line2D([], [], **POLICY), "Factor y": Line2D([], [], **_LATENT)})
     return figure
 
@@ -89,7 +96,7 @@ def _phases(results: Results) -> Figure:
     canvas.label(chances, title="Smoothed probability of each phase", y="Probability")
     spread.plot(dates, states["s_in_one_year_yield"], color=look(6).colour, linewidth=0.7)
     canvas.zero_line(spread)
-    canvas.label(spread, title="The spread's part of the one-year yield", y=_POINTS)
+    canvas.label(spread, title="The spread's part of the one-year yield", y=POINTS)
     keys = {name.replace("_", " ").capitalize(): Patch(facecolor=colour) for name, colour in _PHASES.items()}
     canvas.legend(figure, keys)
     return figure
@@ -97,16 +104,11 @@ def _phases(results: Results) -> Figure:
 
 def _premiums(results: Results) -> Figure:
     table = results["term_premiums"]
-    maturities = spread_out(table["maturity"], 4)
-    figure, panels = dated_grid(
-        results, "Term premiums", table["date"], len(maturities), columns=2, share_y="all"
-    )
-    for place, (panel, maturity) in enumerate(zip(panels, maturities, strict=True)):
-        rows = table[table["maturity"] == maturity]
+    figure, panels = maturity_panels(results, "Term premiums", table, POINTS, most=4)
+    for panel, rows in panels.items():
         panel.fill_between(days(rows["date"]), rows["lower"], rows["upper"], **BAND)
         panel.plot(days(rows["date"]), rows["premium"], **MODEL)
         canvas.zero_line(panel)
-        canvas.label(panel, title=maturity_name(maturity), y="" if place % 2 else _POINTS)
     band = {"95% band": Patch(**BAND)} if table["lower"].notna().any() else {}
     canvas.legend(figure, {"Term premium": Line2D([], [], **MODEL), **band})
     return figure
