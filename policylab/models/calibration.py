@@ -26,7 +26,9 @@ class Compiled:
 
     def layout(self, variant: Variant) -> Layout:
         if variant not in self._layouts:
-            self._layouts[variant] = Layout(self.system, self.processes, self._equations, variant)
+            parts = (self.system, self.processes, self._equations, variant)
+            layout = Layout(*parts)
+            self._layouts[variant] = Layout(*parts, by_sum=True) if layout.is_shorter_by_sum else layout
         return self._layouts[variant]
 
 

@@ -2,6 +2,9 @@
 
 Lags become states. Under the exact method, an expectation that no equation can carry directly becomes a
 variable with an equation of its own. Under the fixed-point method it becomes a given expectation.
+
+The exact method chains either each variable's leads, or each sum of leads by Horner's rule. The second is
+shorter when few sums span many variables, as with an average real rate.
 """
 
 from collections.abc import Iterable, Iterator
@@ -40,6 +43,11 @@ def lag_name(name: str, shift: int) -> str:
     return f"{name}({shift:+d})" if shift else name
 
 
+def _sum_name(number: int) -> str:
+    """The brackets keep it apart from any variable."""
+    return f"(sum{number + 1})"
+
+
 def lags_of(system: System, forms: Iterable[Linear]) -> list[Key]:
     """List the lagged states that the forms need, in the order of declaration."""
     longest: dict[str, int] = {}
@@ -56,12 +64,18 @@ def lags_of(system: System, forms: Iterable[Linear]) -> list[Key]:
 
 class Layout:
     def __init__(
-        self, system: System, processes: dict[str, Process], equations: list[Constraint], variant: Variant
+        self,
+        system: System,
+        processes: dict[str, Process],
+        equations: list[Constraint],
+        variant: Variant,
+        *,
+        by_sum: bool = False,
     ) -> None:
-        self._system, self._variant = system, variant
+        self._system, self._variant, self._by_sum = system, variant, by_sum
         self._processes = {**processes, CONSTANT: Process(ONE, {}, "")}
-        self._leads: dict[str, int] = {}
-        self._given: dict[frozenset[tuple[Term, float]], int] = {}
+        self._leads: dict[str, int] = {}  # the length of each chain
+        self._sums: dict[frozenset[tuple[Term, float]], int] = {}  # each distinct sum of leads, numbered
         self._entries: list[Entry] = []
 
         goals = self._collect_goals()
@@ -84,7 +98,7 @@ class Layout:
         self.exogenous = tuple(name for name in self._processes if name in used)
         decisions = [(name, 0) for name in system.variables if name not in processes]
         decisions += [(name, lead) for name, last in self._leads.items() for lead in range(1, last + 1)]
-        given = [("", number) for number in self._given.values()]
+        given = [("", number) for number in self._sums.values() if variant.fixed_point]
         keys = [*((name, 0) for name in self.exogenous), *lags, *given, *decisions]
         if len(keys) > MAX_UNKNOWNS:
             raise InputError(
@@ -149,12 +163,20 @@ class Layout:
         """Express a form in this period's unknowns."""
         terms = list(self._terms(form))
         leads = {Term(*key, value.slots): value.number for key, value in terms if key[1] > 0}
-        if leads and self._variant.fixed_point:
-            number = self._given.setdefault(frozenset(leads.items()), len(self._given))
-            return [*((key, value) for key, value in terms if key[1] <= 0), (("", number), ONE)]
+        if not leads:
+            return terms
+        number = self._sums.setdefault(frozenset(leads.items()), len(self._sums))
+        known = [(key, value) for key, value in terms if key[1] <= 0]
+        if self._variant.fixed_point:
+            return [*known, (("", number), ONE)]
         for name, lead, _ in leads:
-            self._leads[name] = max(self._leads.get(name, 0), lead)
-        return terms
+            chain = _sum_name(number) if self._by_sum else name
+            self._leads[chain] = max(self._leads.get(chain, 0), lead)
+        return [*known, ((_sum_name(number), 1), ONE)] if self._by_sum else terms
+
+    @property
+    def is_shorter_by_sum(self) -> bool:
+        return sum(max(term.shift for term, _ in leads) for leads in self._sums) < sum(self._leads.values())
 
     def _row(self, constraint: Constraint) -> _Row:
         def binds(term: Term) -> bool:
@@ -173,10 +195,18 @@ class Layout:
         return _Row(constraint.name, self._current(now), self._current(ahead))
 
     def _lead_equations(self) -> list[_Row]:
+        """Each link of a chain is the expectation of its terms next period."""
+        links: dict[Key, list[tuple[Key, Scalar]]] = {}
+        for name, last in self._leads.items():
+            for lead in range(1, last + 1):
+                other = lead + 1 if self._by_sum else lead - 1
+                links[name, lead] = [((name, other), ONE)] if other <= last else []
+        for leads, number in self._sums.items() if self._by_sum else ():
+            for (name, lead, slots), value in sorted(leads):
+                links[_sum_name(number), lead].append(((name, 0), Scalar(value, slots)))
         return [
-            _Row(f"{name}_lead{lead}", [((name, lead), Scalar(-1.0))], [((name, lead - 1), ONE)])
-            for name, last in self._leads.items()
-            for lead in range(1, last + 1)
+            _Row(f"{name.strip('()')}_lead{lead}", [((name, lead), Scalar(-1.0))], expected)
+            for (name, lead), expected in links.items()
         ]
 
     def _place(self, array: str, rows: list[list[tuple[Key, Scalar]]], offset: int = 0) -> None:
@@ -186,7 +216,7 @@ class Layout:
     def _place_given(self) -> tuple[int, ...]:
         first = self.sizes.total - self.sizes.decisions
         furthest = 0
-        for leads, number in self._given.items():
+        for leads, number in self._sums.items() if self.sizes.given else ():
             for (name, lead, slots), value in sorted(leads):
                 position = (lead - 1, number, self._columns[name, 0] - first)
                 self._entries.append(("given", position, Scalar(value, slots)))

@@ -21,6 +21,8 @@ class Bellman:
     def __init__(self, problem: Problem, stage: Stage) -> None:
         sizes = self.sizes = problem.sizes
         self.given = problem.given
+        if sizes.given:
+            self._given_by_row = problem.given.transpose(1, 0, 2).reshape(-1, sizes.decisions)
         first, last = sizes.exogenous, sizes.total
         width = last + len(stage.current)
         self.known = sizes.endogenous + sizes.given
@@ -72,8 +74,19 @@ class Bellman:
         today[known:] = self._closed_loop[known:] = choice[: self.sizes.decisions]
         if self.sizes.given:
             transition = self._decided_transition.dot(self._closed_loop)
-            today[states:known] = self.forecasts(today[known:], transition)[0].dot(transition)
+            today[states:known] = self._implied_expectations(today[known:], transition)
         return today
+
+    def _implied_expectations(self, decisions: Array, transition: Array) -> Array:
+        """Return Phi, the sum over k of given[k] F M^(k+1). Each product doubles the stack of M's powers."""
+        states = len(transition)
+        powers = np.empty((len(self.given) * states, states))
+        powers[:states], filled = transition, states
+        while filled < len(powers):
+            added = min(filled, len(powers) - filled)
+            powers[:added].dot(powers[filled - states : filled], out=powers[filled : filled + added])
+            filled += added
+        return self._given_by_row.dot(decisions).reshape(self.sizes.given, -1).dot(powers)
 
     def forecasts(self, decisions: Array, transition: Array) -> Array:
         """Return, for each k, the response of g to a change in s that is expected k + 1 periods ahead."""
