@@ -86,7 +86,7 @@ class Bellman:
             added = min(filled, len(powers) - filled)
             powers[:added].dot(powers[filled - states : filled], out=powers[filled : filled + added])
             filled += added
-        return self._given_by_row.dot(decisions).reshape(self.sizes.given, -1).dot(powers)
+        return self._given_by_row.dot(decisions).reshape(self.sizes.given, len(powers)).dot(powers)
 
     def forecasts(self, decisions: Array, transition: Array) -> Array:
         """Return, for each k, the response of g to a change in s that is expected k + 1 periods ahead."""

@@ -141,3 +141,15 @@ def test_an_undiscounted_plan_with_a_price_level_keeps_its_inflation_target(poli
     """)
     # In the long run y = 0 and i = pi, so the plan minimises (pi - 2)^2 + 0.1 pi^2.
     assert pl.solve(model, policy=policy, redraw_probability=0).means()["pi"] == pytest.approx(2 / 1.1)
+
+
+def test_a_given_expectation_without_endogenous_states():
+    # With nothing to carry forward, today's policy cannot move pi(+1), so the two methods agree.
+    model = pl.parse_model(
+        "variable pi\ninstrument y\nshock u: std = 1, persistence = 0.5\n"
+        "equation pi = 0.9*pi(+1) + 0.2*y + u\nloss = pi^2 + (y - pi(+1) - pi(+2))^2\ndiscount = 0.9"
+    )
+    for method in ("exact", "fixed-point"):
+        # y - 0.75 pi = -0.2 pi from the first-order condition, and 0.55 pi = 0.2 y + u.
+        impact = pl.solve(model, policy="discretion", method=method).impulse_responses("u").pi[0]
+        assert impact == pytest.approx(1 / (0.55 - 0.2 * 0.55))
