@@ -128,11 +128,6 @@ def parse_dates(
     return ParsedDates(tuple(days[text] for text in texts), period, tuple(notes))
 
 
-def parse_date(text: str, *, order: str | None = None, option: str = "--date-order") -> date:
-    """Read one date. A month, quarter or year gives its first day."""
-    return parse_dates([text], order=order, option=option).dates[0]
-
-
 def looks_like_date(text: str, *, numbers: bool = False, days_only: bool = False) -> bool:
     """Whether `text` has a date's shape. With `numbers`, 20240131, 2024 and the serial 45322 count too."""
     spelling = _spelling(text)

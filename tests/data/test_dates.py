@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policylab.dates import looks_like_date, parse_date, parse_dates
+from policylab.dates import looks_like_date, parse_dates
 from policylab.errors import InputError
 
 
@@ -38,7 +38,7 @@ from policylab.errors import InputError
     ],
 )
 def test_spellings_of_a_day(text):
-    assert parse_date(text) == date(2024, 3, 21)
+    assert parse_dates([text]).dates[0] == date(2024, 3, 21)
 
 
 @pytest.mark.parametrize(
@@ -70,8 +70,8 @@ def test_dates_come_back_or_the_option_is_named(days, spelling):
 def test_the_order_is_settled_by_another_date_or_by_the_option():
     assert parse_dates(["01/02/2024", "13/02/2024"]).dates[0] == date(2024, 2, 1)
     assert parse_dates(["01/02/2024", "01/13/2024"]).dates[0] == date(2024, 1, 2)
-    assert parse_date("01/02/2024", order="month-first") == date(2024, 1, 2)
-    assert parse_date("24/02/01", order="year-first") == date(2024, 2, 1)
+    assert parse_dates(["01/02/2024"], order="month-first").dates[0] == date(2024, 1, 2)
+    assert parse_dates(["24/02/01"], order="year-first").dates[0] == date(2024, 2, 1)
 
 
 def test_more_than_a_year_of_first_days_is_monthly():

@@ -17,7 +17,7 @@ from policylab.estimation.announcements import announced, calendar_warnings
 from policylab.estimation.sample import thinned
 from policylab.report import contents
 
-QUICK = {"k": 320, "q": 0.012}
+QUICK = {"k": 320, "q": 0.012, "m": 0.05, "sigma_error": 3e-4}
 
 
 @pytest.fixture(scope="module")
@@ -153,7 +153,7 @@ def test_treasuries_of_1994_to_1998_are_fitted_within_10_bp(public_data):
         calendar="fed",
         start=1994,
         end=1998,
-        set={"frequency": "monthly"},
+        set={"frequency": "monthly", "sigma": 0.015, "sigma_error": 1e-3},
     )
     assert list(results["errors"]["maturity"]) == [0.25, 0.5, 1, 2, 3, 5]
     assert results["errors"]["mean_absolute_bp"].mean() < 10
@@ -165,7 +165,7 @@ def test_yields_in_decimals_go_with_a_policy_rate_in_percent(sample, files):
     reading = Reading(options=ReadOptions(units="decimal"))
     with pytest.raises(InputError, match="--policy-units"):
         policylab.fit("realdon", **files, reading=reading)
-    held = QUICK | {"b": 0.3, "m": 0.05, "s": -0.002, "sigma_error": 3e-4}
+    held = QUICK | {"b": 0.3, "s": -0.002}
     results = policylab.fit("realdon", **files, set=held, reading=replace(reading, policy_units="percent"))
     assert results["errors"]["mean_absolute_bp"].max() < 4
 
