@@ -1,7 +1,9 @@
 """The lab beside Dynare, on the same exact-method cases. The answers must agree.
 
-Dynare is given every advantage that a careful user would take: no printing, no graphs, no statistics but
-variances, a warm start under discretion, and no market rate beyond three months unless the case needs it.
+Dynare prints nothing, draws nothing, computes no statistic but variances, and starts warm under discretion.
+The lab always reports twelve market rates. Dynare is timed on that same model, and also on a lean one, from
+which a careful user has removed the rates that feed nothing back.
+One row of whole processes is different: both programs then also compute rules and 37-month responses.
 """
 
 import re
@@ -62,6 +64,21 @@ def main() -> None:
 
 
 def resolve(settings: dict[str, Any]) -> dict[str, float]:
+    ours, fixed_point = time_lab(settings)
+    answers = [policylab.solve(lambda_i=weight, **settings).volatilities()[COMPARED] for weight in WEIGHTS]
+    (same, gap), (lean, _) = (time_dynare(mod_file(settings, lean=lean), answers) for lean in (False, True))
+    return {
+        "lab": ours,
+        "Dynare": same,
+        "ratio": same / ours,
+        "lean Dynare": lean,
+        "lean ratio": lean / ours,
+        "fixed-point / exact": fixed_point / ours,
+        "largest gap": gap,
+    }
+
+
+def time_dynare(text: str, answers: list[pd.Series]) -> tuple[float, float]:
     loop = f"""
         for weight = {WEIGHTS}
             set_param_value('lambda_i', weight);
@@ -71,24 +88,19 @@ def resolve(settings: dict[str, Any]) -> dict[str, float]:
     """
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "case1.mod").write_text(mod_file(settings), encoding="utf-8")
+        (folder / "case1.mod").write_text(text, encoding="utf-8")
         octave(f"dynare case1 nolog; {loop}", folder)
-        theirs = 1e3 * float(np.median(np.loadtxt(folder / "seconds.csv")))
-        ours, answers = time_lab(settings)
-        gap = largest_gap(answers, folder)
-    fixed_point, _ = time_lab(settings | {"method": "fixed-point"})
-    ratios = {"ratio": theirs / ours, "fixed-point / exact": fixed_point / ours}
-    return {"Dynare": theirs, "lab": ours, **ratios, "largest gap": gap}
+        return 1e3 * float(np.median(np.loadtxt(folder / "seconds.csv"))), largest_gap(answers, folder)
 
 
-def time_lab(settings: dict[str, Any]) -> tuple[float, list[pd.Series]]:
-    seconds, answers = [], []
-    for weight in 5 * WEIGHTS:
+def time_lab(settings: dict[str, Any]) -> list[float]:
+    """Both methods' median times. They take turns, so that a busy moment slows both."""
+    seconds: dict[str, list[float]] = {"exact": [], "fixed-point": []}
+    for weight, method in product(30 * WEIGHTS, seconds):
         start = time.perf_counter()
-        std = policylab.solve(lambda_i=weight, **settings).volatilities()
-        seconds.append(time.perf_counter() - start)
-        answers.append(std)
-    return 1e3 * statistics.median(seconds), [std[COMPARED] for std in answers[: len(WEIGHTS)]]
+        policylab.solve(lambda_i=weight, method=method, **settings).volatilities()
+        seconds[method].append(time.perf_counter() - start)
+    return [1e3 * statistics.median(times) for times in seconds.values()]
 
 
 def whole_processes() -> pd.DataFrame:
@@ -103,24 +115,33 @@ def whole_processes() -> pd.DataFrame:
 
         def lab(*tables: str) -> float:
             command = (*LAB, "run", "cases.toml", *(f"--only={table}" for table in tables))
-            return statistics.median(measure(*command, folder=folder).seconds for _ in range(3))
+            return statistics.median(measure(*command, folder=folder).seconds for _ in range(5))
 
-        seconds = {"lab, rules, volatility, losses and irf": lab("rules", "volatility", "losses", "irf")}
-        seconds["lab, volatility"] = lab("volatility")
+        lab_all, lab_volatility = lab("rules", "volatility", "losses", "irf"), lab("volatility")
         table = pd.read_csv(folder / "results/volatility.csv")
         ours = table[table.variable.isin(COMPARED)]["std"].to_numpy().reshape(len(cases), -1)
+        gaps = []
 
-        for number, case in enumerate(cases):
-            (folder / f"case{number}.mod").write_text(mod_file(case), encoding="utf-8")
-        each = [octave(f"dynare case{number} nolog; {SAVE_STD}", folder) for number in range(len(cases))]
-        seconds["Dynare, a process for each case"] = sum(each)
-        gaps = [largest_gap(ours, folder)]
+        def each_in_a_process(texts: list[str]) -> float:
+            for number, text in enumerate(texts):
+                (folder / f"case{number}.mod").write_text(text, encoding="utf-8")
+            seconds = [octave(f"dynare case{one} nolog; {SAVE_STD}", folder) for one in range(len(texts))]
+            gaps.append(largest_gap(ours, folder))
+            return sum(seconds)
+
+        full = each_in_a_process([policylab.solve(**case).to_dynare() for case in cases])
+        lean = each_in_a_process([mod_file(case) for case in cases])
         script, order = one_process_script(cases)
-        seconds["Dynare, one process"] = octave(script, folder)
+        together = octave(script, folder)
         gaps.append(largest_gap(ours[order], folder))
     print(f"Largest gap in a standard deviation: {max(gaps):.1e}")
-    times = pd.Series(seconds)
-    return pd.DataFrame({"seconds": times, "against the first": times / times.iloc[0]})
+    rows = {
+        "rules, moments and responses; a process for each case": (lab_all, full),
+        "volatility, lean; a process for each case": (lab_volatility, lean),
+        "volatility, lean; one process": (lab_volatility, together),
+    }
+    times = pd.DataFrame(rows, index=["lab", "Dynare"]).T
+    return times.assign(ratio=times["Dynare"] / times["lab"])
 
 
 def one_process_script(cases: list[dict[str, Any]]) -> tuple[str, list[int]]:
@@ -140,8 +161,8 @@ def one_process_script(cases: list[dict[str, Any]]) -> tuple[str, list[int]]:
     return "\n".join(lines), order
 
 
-def mod_file(settings: dict[str, Any]) -> str:
-    is_lean = settings.get("is_rate") != "average" and not settings.get("lambda_yc")
+def mod_file(settings: dict[str, Any], *, lean: bool = True) -> str:
+    is_lean = lean and settings.get("is_rate") != "average" and not settings.get("lambda_yc")
     text = policylab.solve(LEAN if is_lean else DEFAULT_MODEL, **settings).to_dynare()
     text = text.replace("planner_objective", "options_.nodecomposition = true;\nplanner_objective")
     return re.sub(r"irf=\d+,\s+nograph", QUIET, text)

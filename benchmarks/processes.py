@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -19,20 +20,23 @@ class Usage(NamedTuple):
 
 def measure(*command: str, folder: Path) -> Usage:
     """Run a command, which must succeed."""
-    peak, start = 0, time.perf_counter()
+    sizes, start = [0], time.perf_counter()
     with tempfile.TemporaryFile("w+") as log:
         process = psutil.Popen(command, cwd=folder, stdout=log, stderr=log)
-        while True:
-            try:
-                status = process.wait(timeout=0.25)
-                break
-            except psutil.TimeoutExpired:
-                peak = max(peak, _resident_bytes(process))
+        finished = threading.Event()
+
+        def watch_memory() -> None:
+            while not finished.wait(0.25):
+                sizes.append(_resident_bytes(process))
+
+        threading.Thread(target=watch_memory).start()
+        status = process.wait()
         seconds = time.perf_counter() - start
+        finished.set()
         if status:
             log.seek(0)
             raise subprocess.SubprocessError(f"{' '.join(command)} failed:\n{log.read()[-2000:]}")
-    return Usage(seconds, peak / 1e6)
+    return Usage(seconds, max(sizes) / 1e6)
 
 
 def _resident_bytes(process: psutil.Process) -> int:

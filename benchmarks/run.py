@@ -6,6 +6,7 @@ The part "dynare" needs Dynare and Octave (Debian's `dynare` and `octave`). Use 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
 import sys
 from importlib import import_module

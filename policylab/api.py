@@ -16,7 +16,7 @@ from policylab.experiments.runner import Experiment, Progress
 from policylab.experiments.scenario_files import DEFAULT_SCENARIO, Document, open_scenario, plain
 from policylab.experiments.storage import load_results, write_tables
 from policylab.experiments.subjects import is_script, single_subject
-from policylab.models.model import DEFAULT_MODEL, Model, load_model
+from policylab.models.model import DEFAULT_MODEL, Model, load_model, shipped_models
 
 MAX_JOBS = 256
 
@@ -77,7 +77,7 @@ def solve(model: Model | str | Path = DEFAULT_MODEL, /, **settings: Any) -> Equi
     settings = plain(settings)
     if not isinstance(model, Model | str | Path):
         raise InputError(f"A model is a name, a path or a loaded model, not {model!r:.80}.")
-    if not isinstance(model, Model) and is_script(model):
+    if not isinstance(model, Model) and model not in shipped_models() and is_script(model):
         subject = single_subject(model, settings)
         model, settings = subject.model, {"policy": subject.policy, **settings}
     return Equilibrium(

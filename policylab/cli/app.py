@@ -61,3 +61,5 @@ def main() -> None:
     except PolicyLabError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # the process is ending, so a last collection would only delay it

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -64,25 +65,25 @@ def write_new_files(texts: dict[Path, str]) -> None:
 @contextmanager
 def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
     """Show a bar on a terminal; in a log, a line now and then once the work turns out to be long."""
-    import time
+    if not sys.stderr.isatty():
+        last_line = time.monotonic()
+
+        def log(done: int, total: int) -> None:
+            nonlocal last_line
+            if time.monotonic() > last_line + 10:
+                last_line = time.monotonic()
+                typer.echo(f"{what}: {done:,} of {total:,}", err=True)
+
+        yield log
+        return
 
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    console = Console(stderr=True)
-    last_line = time.monotonic()
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(what, total=None)
-
-        def update(done: int, total: int) -> None:
-            nonlocal last_line
-            bar.update(task, completed=done, total=total)
-            if not console.is_terminal and time.monotonic() > last_line + 10:
-                last_line = time.monotonic()
-                typer.echo(f"{what}: {done:,} of {total:,}", err=True)
-
-        yield update
+        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def finish(results: "Results", out: Path) -> None:

@@ -67,14 +67,11 @@ def backward_limit(stages: Sequence[Bellman], start: Array, accelerate: bool) ->
     return iterate(one_round, start, accelerate=accelerate, limit=MAX_ROUNDS)
 
 
-def optimality_residual(
-    stages: Sequence[Bellman], limit: Array, guesses: Sequence[Array], minimised: int
-) -> float:
-    """Return how far one more sweep moved `limit`, after checking each period's second-order condition."""
+def require_optima(stages: Sequence[Bellman], guesses: Sequence[Array], minimised: int) -> None:
+    """Check each period's second-order condition."""
     for period, stage in enumerate(stages):
         conditions = stage.conditions_given(guesses[(period + 1) % len(stages)])
         require_optimum(conditions[stage.known :, stage.known :], minimised)
-    return distance(guesses[0], limit)
 
 
 def distance(one: Array, other: Array) -> float:

@@ -8,7 +8,7 @@ from policylab.solvers.backward import (
     backward_limit,
     distance,
     naming_singularities,
-    optimality_residual,
+    require_optima,
     sweep,
 )
 from policylab.solvers.bellman import Bellman
@@ -39,16 +39,19 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
             limit, iterations = backward_limit(stages, start, accelerate)
         else:
             start[:states], iterations = solve_riccati(stages, problem.discount, terminal)
-            limit = sweep(stages, start)[0]
+            limit = start
             if problem.discount > 1 - UNIT_ROOT_TOLERANCE:
-                limit = _without_idle_levels(stages, limit)
+                limit = _without_idle_levels(stages, sweep(stages, start)[0])
         guesses = sweep(stages, limit)
-        if not distance(guesses[0], limit) < RESIDUAL_TOLERANCE:
+        # The dual has no forward-looking constraint, so tomorrow's F plays no part.
+        known = stages[0].known
+        residual = distance(guesses[0][:known], limit[:known])
+        if not residual < RESIDUAL_TOLERANCE:
             raise NoSolutionError(
                 "There is no stable solution: the Riccati equation has no limit. Part of the economy may "
                 "explode whatever the policy does, or zero weights may leave the optimal policy not unique."
             )
-        residual = optimality_residual(stages, limit, guesses, problem.sizes.decisions)
+        require_optima(stages, guesses, problem.sizes.decisions)
         rules = complete_rules(dual.problem, stages, guesses, as_limit=False)
         return dual.solution(rules, iterations, residual)
 

@@ -6,8 +6,9 @@ from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.backward import (
     backward_limit,
+    distance,
     naming_singularities,
-    optimality_residual,
+    require_optima,
     sweep,
     with_unit_loss,
 )
@@ -52,6 +53,7 @@ def _solve_from(problem: Problem, start: Array | None, accelerate: bool) -> Solu
     with naming_singularities():
         limit = backward_limit(stages, stages[0].zero_guess() if start is None else start, accelerate)
         guesses = sweep(stages, limit.value)
-        residual = optimality_residual(stages, limit.value, guesses, problem.sizes.decisions)
+        require_optima(stages, guesses, problem.sizes.decisions)
+        residual = distance(guesses[0], limit.value)
         rules = complete_rules(scaled, stages, guesses, as_limit=True)
         return checked_solution(problem, rules, iterations=limit.iterations, optimality_residual=residual)

@@ -141,7 +141,7 @@ def _pool(contests: pd.DataFrame, x: Cells, y: Cells, outcomes: int) -> tuple[An
     totals = counts.sum(axis=2)
     margin = np.full(totals.shape, np.nan)
     medians = contests["lead %"].clip(upper=1e9).groupby(rows * len(x) + columns).median()
-    margin.flat[medians.index] = medians
+    margin.flat[medians.index.to_numpy()] = medians.to_numpy()
     return np.where(totals, counts.argmax(axis=2), np.nan), counts.max(axis=2) / totals.clip(min=1), margin
 
 
