@@ -13,7 +13,7 @@ from policylab.report.contents import Chart, Table
 from policylab.report.words import cells, panels, with_subheadings
 
 FAILURES_SHOWN = 50
-PAGE_WIDTH = 104  # characters of a printed table
+PAGE_WIDTH = 94  # digits that fit between the margins of A4, in a wide font
 
 
 def report_page(results: Results, drawn: Sequence[tuple[Chart, bytes]], tables: Sequence[Table]) -> str:
