@@ -154,8 +154,8 @@ class Moments:
 
         def states(noise: Array) -> Array:
             if fading is None:
-                return _lyapunov(transitions, noise)
-            return _lyapunov(fading @ transitions, fading @ noise @ fading.transpose(0, 2, 1))
+                return periodic_lyapunov(transitions, noise)
+            return periodic_lyapunov(fading @ transitions, fading @ noise @ fading.transpose(0, 2, 1))
 
         probability, promises = self.solution.redraw_probability, self.solution.promises
         plain = states(additions)
@@ -179,13 +179,13 @@ class Moments:
         return (outputs @ states @ outputs.transpose(0, 2, 1)).sum(axis=0) / len(outputs)
 
 
-def _lyapunov(transitions: Array, additions: Array) -> Array:
-    """Solve S[t+1] = M[t] S[t] M[t]' + Q[t] round the cycle, by doubling."""
+def periodic_lyapunov(transitions: Array, additions: Array, doublings: int = 64) -> Array:
+    """Solve S[t+1] = M[t] S[t] M[t]' + Q[t] round the cycle, from zero, over 2**doublings cycles."""
     total = additions[0]
     for transition, addition in zip(transitions[1:], additions[1:], strict=True):
         total = transition @ total @ transition.T + addition
     power = over_cycle(transitions)
-    for _ in range(64):
+    for _ in range(doublings):
         total = total + power.dot(total).dot(power.T)
         power = power.dot(power)
         if np.vdot(power, power) < 1e-18:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from policylab.analysis.moments import periodic_lyapunov
 from policylab.arrays import Array
 from policylab.coupling.enactment import Enactment
 from policylab.coupling.motion import Passage, quadratic
@@ -94,15 +95,7 @@ class Window:
         ]
 
     def _settled(self, noises: Array, doublings: int) -> _Spread:
-        total, power = np.zeros_like(self._round), self._round
-        for transition, noise in zip(self._transitions, noises, strict=True):
-            total = transition @ total @ transition.T + noise
-        for _ in range(doublings):
-            total, power = total + power @ total @ power.T, power @ power
-        states = [total]
-        for transition, noise in zip(self._transitions[:-1], noises, strict=False):
-            states.append(transition @ states[-1] @ transition.T + noise)
-        return _Spread(np.array(states), noises)
+        return _Spread(periodic_lyapunov(self._transitions, noises, doublings), noises)
 
     def _with_decisions(self, spread: _Spread, doublings: int) -> _Spread:
         """Add the noise of whole steps. It grows with the pull's variance, and adds to it in turn."""
