@@ -1,7 +1,7 @@
 """The functions behind `policylab.run`, `save`, `solve` and `frontier`."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,7 @@ def run(
     out: str | Path | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Results:
     """Run a scenario: a shipped one's name, a TOML, model or Dynare file, or the TOML's tables.
 
@@ -38,16 +38,17 @@ def run(
     Bad input raises `InputError`. Cases without a solution are listed in the results' `failures`.
     """
     require_count("jobs", jobs, 1, MAX_JOBS)
-    if not isinstance(set or {}, Mapping) or not all(isinstance(name, str) for name in set or {}):
+    set, progress = set or {}, progress or (lambda done, total: None)
+    if not isinstance(set, Mapping) or not all(isinstance(name, str) for name in set):
         raise InputError(f'set is a dictionary such as {{"lambda_i": 0.2}}, not {set!r:.80}.')
-    if progress and not callable(progress):
+    if not callable(progress):
         raise InputError(f"progress is a function of (done, total), not {progress!r:.80}.")
     only = [only] if isinstance(only, str) else [] if only is None else list(map(str, only))
     document = open_scenario(scenario)
-    if is_pricer_scenario(document, set or {}):
-        return _run_pricer(document, set or {}, only, out, progress or (lambda done, total: None))
-    experiment = Experiment(document, set or {}, only)
-    how = (min(jobs, os.cpu_count() or 1), scheduler, progress or (lambda done, total: None))
+    if is_pricer_scenario(document, set):
+        return _run_pricer(document, set, only, out, progress)
+    experiment = Experiment(document, set, only)
+    how = (min(jobs, os.cpu_count() or 1), scheduler, progress)
     if out is None:
         return experiment.run(*how)
     with staging_area(Path(out), [f"{name}.csv" for name in experiment.job.tables]) as staging:

@@ -11,7 +11,7 @@ from policylab.analysis import paths
 from policylab.analysis.export import as_dynare_file
 from policylab.analysis.paths import MAX_DRAWS, MIN_DRAWS
 from policylab.analysis.settings import require_count
-from policylab.analysis.solved import Solved
+from policylab.analysis.solved import RESPONSE_PERIODS, Solved
 from policylab.arrays import Array
 from policylab.errors import unknown_name
 from policylab.solvers.solution import Solution
@@ -97,7 +97,9 @@ class Equilibrium:
         losses = self._solved.losses()
         return _series(np.array(list(losses.values())), tuple(losses), "criterion", "loss")
 
-    def impulse_responses(self, shock: str, *, periods: int = 37, month: int = 1) -> pd.DataFrame:
+    def impulse_responses(
+        self, shock: str, *, periods: int = RESPONSE_PERIODS, month: int = 1
+    ) -> pd.DataFrame:
         """Responses, from period 0, to one standard deviation of that innovation alone."""
         if shock not in self.shocks:
             raise unknown_name("shock", shock, self.shocks)

@@ -13,6 +13,7 @@ from policylab.models.model import lagged_states
 from policylab.solvers.solution import Solution
 from policylab.solvers.steady import best_steady_state
 
+RESPONSE_PERIODS = 37  # the impact, and three years of months
 MAX_RESPONSE_PERIODS = 1200
 # Each criterion's objective, and whether it is discounted from the steady state.
 CRITERIA = {

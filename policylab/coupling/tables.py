@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from policylab.analysis.equilibrium import Equilibrium
 from policylab.analysis.settings import require_count
-from policylab.analysis.solved import MAX_RESPONSE_PERIODS, Solved
+from policylab.analysis.solved import MAX_RESPONSE_PERIODS, RESPONSE_PERIODS, Solved
 from policylab.arrays import Array
 from policylab.coupling.clock import Clock
 from policylab.coupling.design import Design, make_design
@@ -73,7 +73,7 @@ class Coupled:
         calendar = design.calendar_notes(reading.periods_per_year, 1)
         return (*design.notes, *reading.notes, *calendar, *self._tables.notes())
 
-    def responses(self, *, periods: int = 37) -> pd.DataFrame:
+    def responses(self, *, periods: int = RESPONSE_PERIODS) -> pd.DataFrame:
         """Both curves' responses to one standard deviation of each innovation alone."""
         return pd.DataFrame(self._tables.responses(periods))
 

@@ -71,7 +71,7 @@ class Job:
 def make_job(plan: Plan, only: Sequence[str]) -> tuple[Job, list[str]]:
     """Check the cases and choose the tables; also return notes on what is left out."""
     scenario = plan.scenario
-    for name in [*scenario.compare, *(scenario.sample.ranges if scenario.sample else ())]:
+    for name in scenario.varied:
         if name in COLUMNS or (scenario.term_structure and name in CURVE_COLUMNS):
             raise InputError(
                 f"A parameter called {name!r} cannot be varied: a table has a column of that name."

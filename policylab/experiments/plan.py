@@ -12,7 +12,7 @@ from policylab.errors import InputError
 from policylab.experiments.exclusions import checked_exclusions, exclusion_notes, is_excluded
 from policylab.experiments.grid import STANDARD_KEYS, Draws, Grid, Point, value_axis
 from policylab.experiments.scenario_files import Document, plain, with_dotted_keys, with_model
-from policylab.experiments.schema import MAX_CASES, Scenario, listed_values
+from policylab.experiments.schema import MAX_CASES, Scenario, check_regime_names, listed_values
 from policylab.experiments.subjects import Subject, is_script, load_subjects
 from policylab.models.model import calibrate
 
@@ -71,7 +71,7 @@ def make_plan(document: Document, overrides: Mapping[str, Any]) -> Plan:
     if is_bare_model and not is_script(scenario.model):
         scenario = _comparing_everything(scenario, subjects[0])
     scenario = checked_exclusions(_cleaned(scenario, subjects[0]), subjects[0].model)
-    varied = [*scenario.compare, *(scenario.sample.ranges if scenario.sample else ())]
+    varied = scenario.varied
     for name in varied:
         if varied.count(name) > 1:
             raise InputError(f"{name} is both in [compare] and in [sample.ranges].")
@@ -139,8 +139,7 @@ def _cleaned(scenario: Scenario, subject: Subject) -> Scenario:
     for name, ends in scenario.sample.ranges.items() if scenario.sample else ():
         for end in ends:
             cleaned("sample.ranges", name, end)
-    if any(not name.strip() or not name.isprintable() for name in scenario.regimes):
-        raise InputError("A regime's name must be one line of visible text.")
+    check_regime_names(scenario.regimes)
     compare = {
         name: [cleaned("compare", name, value) for value in listed_values(entry, f"compare.{name}")]
         for name, entry in scenario.compare.items()

@@ -19,7 +19,7 @@ from policylab.experiments.fitted import Fitted, read_fitted
 from policylab.experiments.pricer_schema import PricerScenario
 from policylab.experiments.results import describe_case
 from policylab.experiments.scenario_files import Document, plain, with_dotted_keys
-from policylab.experiments.schema import listed_values
+from policylab.experiments.schema import check_regime_names, listed_values
 
 MAX_CASES = 10_000
 MAX_POINTS = 5_000_000
@@ -149,8 +149,7 @@ def _flattened(scenario: PricerScenario, names: Names) -> PricerScenario:
     for table in SETTINGS:
         for name in getattr(scenario, table):
             names.check(table, name)
-    if any(not name.strip() or not name.isprintable() for name in scenario.regimes):
-        raise InputError("A regime's name must be one line of visible text.")
+    check_regime_names(scenario.regimes)
     regimes = {name: names.flat(settings) for name, settings in scenario.regimes.items()}
     compare = {name: _values(name, entry) for name, entry in names.flat(scenario.compare).items()}
     return scenario.model_copy(update={"regimes": regimes, "compare": compare})

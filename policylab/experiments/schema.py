@@ -1,12 +1,13 @@
 """The tables and keys of an economy's scenario file."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, Field
 
 from policylab.analysis.paths import MAX_DRAWS, MIN_DRAWS
-from policylab.analysis.solved import MAX_RESPONSE_PERIODS
+from policylab.analysis.solved import MAX_RESPONSE_PERIODS, RESPONSE_PERIODS
 from policylab.errors import InputError, choose
 from policylab.experiments.sections import Section
 from policylab.models.model import DEFAULT_MODEL
@@ -47,7 +48,7 @@ class Simulation(Section):
 
 
 class Responses(Section):
-    periods: int = Field(default=37, ge=1, le=MAX_RESPONSE_PERIODS)
+    periods: int = Field(default=RESPONSE_PERIODS, ge=1, le=MAX_RESPONSE_PERIODS)
     shock_month: int = Field(default=1, ge=1, le=12)
 
 
@@ -112,6 +113,16 @@ class Scenario(Section):
     term_structure: TermStructure | None = None
     calendar: dict[str, Any] | None = None
     exclude: list[dict[str, Any]] | None = None
+
+    @property
+    def varied(self) -> list[str]:
+        """The names that are compared or sampled."""
+        return [*self.compare, *(self.sample.ranges if self.sample else ())]
+
+
+def check_regime_names(names: Iterable[str]) -> None:
+    if any(not name.strip() or not name.isprintable() for name in names):
+        raise InputError("A regime's name must be one line of visible text.")
 
 
 def listed_values(entry: object, where: str, limit: int = MAX_CASES) -> list[Any]:

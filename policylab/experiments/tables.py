@@ -11,7 +11,7 @@ from policylab.analysis.maps import determinacy
 from policylab.analysis.paths import simulated_volatility
 from policylab.analysis.policies import solve_case
 from policylab.analysis.settings import Case
-from policylab.analysis.solved import Solved
+from policylab.analysis.solved import RESPONSE_PERIODS, Solved
 from policylab.errors import NoSolutionError
 from policylab.experiments.job import Job
 from policylab.experiments.schema import Responses
@@ -31,7 +31,9 @@ class CaseRun:
 
     @property
     def responses(self) -> Responses:
-        return self.job.scenario.responses or Responses(periods=self.subject.response_periods or 37)
+        return self.job.scenario.responses or Responses(
+            periods=self.subject.response_periods or RESPONSE_PERIODS
+        )
 
 
 def tidy(labels: Mapping[str, Sequence[Any]], **values: Any) -> Columns:
