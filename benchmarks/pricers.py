@@ -12,7 +12,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from policylab.curves import Dillen, Piazzesi, Pricer, Realdon, Renne, bank_schedule, even_calendar
-from policylab.curves.dillen_recursion import log_price
+from policylab.curves.dillen.recursion import log_price
 from policylab.curves.dynamics import Releases, Target
 
 MONTHS = np.arange(1, 121) / 12

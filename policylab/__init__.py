@@ -7,8 +7,8 @@ from policylab.errors import InputError, NoSolutionError, PolicyLabError
 from policylab.version import __version__
 
 if TYPE_CHECKING:
-    from policylab.analysis.equilibrium import Equilibrium
     from policylab.api import frontier, run, save, solve
+    from policylab.economy.equilibrium import Equilibrium
     from policylab.experiments.fitting import fit
     from policylab.experiments.fitting_sample import Reading
     from policylab.experiments.results import Results

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from policylab.analysis.equilibrium import Equilibrium
-from policylab.analysis.policies import solve_case
-from policylab.analysis.settings import make_case, require_count
+from policylab.checks import whole_number
+from policylab.economy.case import make_case
+from policylab.economy.equilibrium import Equilibrium
+from policylab.economy.policies import solve_case
 from policylab.errors import InputError
 from policylab.experiments.folder import holds_results, publish, staging_area
 from policylab.experiments.pricer_schema import is_pricer_scenario
@@ -37,7 +38,7 @@ def run(
     save into, where a sweep also keeps its progress. `progress(done, total)` is called as cases finish.
     Bad input raises `InputError`. Cases without a solution are listed in the results' `failures`.
     """
-    require_count("jobs", jobs, 1, MAX_JOBS)
+    jobs = whole_number("jobs", jobs, 1, MAX_JOBS)
     set, progress = set or {}, progress or (lambda done, total: None)
     if not isinstance(set, Mapping) or not all(isinstance(name, str) for name in set):
         raise InputError(f'set is a dictionary such as {{"lambda_i": 0.2}}, not {set!r:.80}.')

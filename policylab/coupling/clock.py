@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from policylab.curves.calendars import INSTANT
+from policylab.calendars.meetings import INSTANT
 
 LONGEST_WINDOW = 4  # years
 

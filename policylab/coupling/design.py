@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 
 from policylab.arrays import Array
+from policylab.calendars.meetings import INSTANT
+from policylab.calendars.years import MAX_YEARS
+from policylab.checks import Range, shown
 from policylab.coupling.clock import LONGEST_WINDOW, Clock, with_exact_releases
 from policylab.coupling.economy import Economy, Reading, read_model
 from policylab.coupling.enactment import DillenEnactment, Enactment
 from policylab.coupling.piazzesi import PiazzesiEnactment
 from policylab.curves import Calendar, Dillen, Piazzesi, make_calendar, make_pricer
-from policylab.curves.calendars import INSTANT
-from policylab.curves.checks import MAX_YEARS, RATE, Range, shown
 from policylab.curves.factories import MODELS
+from policylab.curves.parameters import RATE
 from policylab.errors import InputError, choose, unknown_name
 from policylab.models.system import System
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from policylab.analysis.solved import Solved
 from policylab.arrays import Array
+from policylab.economy.solved import Solved
 from policylab.errors import InputError, choose, unknown_name
 from policylab.models.parser import PERIODS_PER_YEAR
 from policylab.models.system import System

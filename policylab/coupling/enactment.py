@@ -9,7 +9,7 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.coupling.clock import Span
-from policylab.curves.dillen_recursion import Decisions
+from policylab.curves.dillen.recursion import Decisions
 
 # Points and weights for the mean of a function of one standard normal variable. The functions have kinks.
 NORMAL_POINTS = np.linspace(-6, 6, 401)

@@ -6,11 +6,11 @@ from itertools import cycle
 
 import numpy as np
 
-from policylab.analysis.paths import square_root
 from policylab.arrays import Array
 from policylab.coupling.clock import Clock, Span
 from policylab.coupling.economy import Economy
 from policylab.coupling.enactment import Enactment
+from policylab.economy.paths import square_root
 
 
 @dataclass(frozen=True, eq=False)

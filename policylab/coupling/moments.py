@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from policylab.analysis.moments import periodic_lyapunov
 from policylab.arrays import Array
 from policylab.coupling.enactment import Enactment
 from policylab.coupling.motion import Passage, quadratic
 from policylab.coupling.pricing import Yields
+from policylab.economy.moments import periodic_lyapunov
 from policylab.solvers.solution import UNIT_ROOT_TOLERANCE, over_cycle
 
 _FEWEST_DOUBLINGS = 6

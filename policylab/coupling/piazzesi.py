@@ -8,16 +8,16 @@ from typing import ClassVar
 import numpy as np
 
 from policylab.arrays import Array
+from policylab.calendars.meetings import DAY
+from policylab.calendars.years import MAX_YEARS
 from policylab.coupling.clock import Span
 from policylab.coupling.enactment import NORMAL_POINTS, NORMAL_WEIGHTS, Law
-from policylab.curves import piazzesi_paths
-from policylab.curves.calendars import DAY
-from policylab.curves.checks import MAX_YEARS
 from policylab.curves.dynamics import Releases
 from policylab.curves.moves import signed_intensities
 from policylab.curves.numerics import decayed, linear_flow
 from policylab.curves.piazzesi import Piazzesi
-from policylab.curves.piazzesi_equations import Core, ReleasedFactor, cross
+from policylab.curves.piazzesi.equations import Core, ReleasedFactor, cross
+from policylab.curves.piazzesi.paths import MEETING_PARTS, longest_step, meeting_move, rare_steps, spread_step
 
 _MOST_PARTS = 96
 
@@ -76,8 +76,8 @@ class PiazzesiEnactment:
 
     def parts(self, span: Span) -> list[Span]:
         if not span.in_meeting:
-            return span.split(math.ceil(span.length / piazzesi_paths.longest_step(self.core)))
-        a_day = min(max(piazzesi_paths.MEETING_PARTS, 16 * self.speed * DAY), _MOST_PARTS)
+            return span.split(math.ceil(span.length / longest_step(self.core)))
+        a_day = min(max(MEETING_PARTS, 16 * self.speed * DAY), _MOST_PARTS)
         return span.split(max(round(a_day * span.length / DAY), 1))
 
     def decision_variance(self, lengths: Array, pull_before: Array, pull_after: Array) -> Array:
@@ -93,10 +93,10 @@ class PiazzesiEnactment:
         core, (theta, s, v) = self.physical, own.T
         if span.in_meeting:
             pull = self.lambda_x * (desired - theta) + core.lambda_s * s
-            move = piazzesi_paths.meeting_move(core, pull, span.length, rng)
+            move = meeting_move(core, pull, span.length, rng)
         else:
-            move = core.jump * piazzesi_paths.rare_steps(core.lambda_between * span.length, len(own), rng)
-        return np.column_stack([theta + move, *piazzesi_paths.spread_step(core, s, v, span.length, rng)])
+            move = core.jump * rare_steps(core.lambda_between * span.length, len(own), rng)
+        return np.column_stack([theta + move, *spread_step(core, s, v, span.length, rng)])
 
     def chances(self, own: Array, desired_mean: float, desired_variance: float, wait: float) -> Array:
         core, (theta, s, v) = self.core, own

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policylab.arrays import Array
+from policylab.calendars.meetings import INSTANT
 from policylab.coupling.clock import Clock, Span
 from policylab.coupling.economy import Economy
 from policylab.coupling.enactment import Enactment
-from policylab.curves.calendars import INSTANT
 from policylab.errors import InputError, NoSolutionError
 
 MAX_EXPOSURES = 20_000_000

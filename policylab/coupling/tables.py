@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from policylab.analysis.equilibrium import Equilibrium
-from policylab.analysis.settings import require_count
-from policylab.analysis.solved import MAX_RESPONSE_PERIODS, RESPONSE_PERIODS, Solved
 from policylab.arrays import Array
+from policylab.checks import MAX_SEED, whole_number
 from policylab.coupling.clock import Clock
 from policylab.coupling.design import Design, make_design
 from policylab.coupling.economy import Economy
@@ -20,6 +18,8 @@ from policylab.coupling.moments import Window
 from policylab.coupling.motion import expected_path, passage
 from policylab.coupling.pricing import Yields, market_yields, riskless_yields
 from policylab.curves import Calendar
+from policylab.economy.equilibrium import Equilibrium
+from policylab.economy.solved import MAX_RESPONSE_PERIODS, RESPONSE_PERIODS, Solved
 from policylab.errors import InputError
 
 MAX_HISTORY_PERIODS = 1200
@@ -95,7 +95,7 @@ class CurveTables:
 
     def __init__(self, solved: Solved, design: Design, month: int = 1, periods: int = 1) -> None:
         reading = design.reading(solved.system)
-        require_count("month", month, 1, reading.periods_per_year)
+        month = whole_number("month", month, 1, reading.periods_per_year)
         self.design, self.economy = design, Economy(solved, reading, month)
         months = np.array(design.months)
         self._months = months.astype(int) if (months % 1 == 0).all() else months
@@ -114,7 +114,7 @@ class CurveTables:
         ]
 
     def responses(self, periods: int) -> Columns:
-        require_count("periods", periods, 1, MAX_RESPONSE_PERIODS)
+        periods = whole_number("periods", periods, 1, MAX_RESPONSE_PERIODS)
         (clock, curves), solved = self._curves(periods), self.economy.solved
         path = expected_path(self.economy, self.design.enactment, clock, solved.solution.impact, periods)
         columns = self._labels(shock=np.array(solved.shocks, dtype=object), period=np.arange(periods))
@@ -149,8 +149,8 @@ class CurveTables:
         return columns
 
     def history(self, periods: int, seed: int) -> dict[str, Columns]:
-        require_count("periods", periods, 1, MAX_HISTORY_PERIODS)
-        require_count("seed", seed, 0, 2**63 - 1)
+        periods = whole_number("periods", periods, 1, MAX_HISTORY_PERIODS)
+        seed = whole_number("seed", seed, 0, MAX_SEED)
         (clock, curves), enactment = self._curves(periods), self.design.enactment
         drawn = draw_histories(self.economy, enactment, clock, periods=periods, paths=1, seed=seed)
         states = drawn.states[:, 0]

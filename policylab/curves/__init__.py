@@ -1,18 +1,19 @@
 """Meeting calendars, and four term-structure models in which the policy rate moves in steps."""
 
+from policylab.calendars.banks import bank_schedule
+from policylab.calendars.from_table import make_calendar
+from policylab.calendars.meetings import Calendar, even_calendar
+from policylab.calendars.reader import read_schedule
+from policylab.calendars.schedules import Schedule
 from policylab.curves.affine import Loadings
-from policylab.curves.banks import bank_schedule
-from policylab.curves.calendar_files import read_schedule
-from policylab.curves.calendars import Calendar, even_calendar
 from policylab.curves.dillen import Dillen
-from policylab.curves.dillen_closed_form import dillen_closed_form, nelson_siegel_case, nelson_siegel_factors
-from policylab.curves.factories import make_calendar, make_pricer
+from policylab.curves.dillen.closed_form import dillen_closed_form, nelson_siegel_case, nelson_siegel_factors
+from policylab.curves.factories import make_pricer
 from policylab.curves.paths import Paths
 from policylab.curves.piazzesi import Piazzesi
 from policylab.curves.pricer import Curve, Pricer
 from policylab.curves.realdon import Realdon
 from policylab.curves.renne import Renne
-from policylab.curves.schedules import Schedule
 from policylab.curves.views import calendar_effect
 
 __all__ = [

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from policylab.arrays import Array
-from policylab.curves.calendars import Calendar
-from policylab.curves.checks import checked_maturities
+from policylab.calendars.meetings import Calendar
+from policylab.calendars.years import checked_maturities
 from policylab.curves.numerics import NUDGE, Dual
 from policylab.curves.pricer import SHORTEST, Pricer, State, no_finite_price
 from policylab.errors import InputError, choose

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policylab.arrays import Array
-from policylab.curves.calendars import INSTANT
+from policylab.calendars.meetings import INSTANT
 from policylab.curves.numerics import linear_flow
 
 

@@ -1,26 +1,16 @@
-"""Build pricers and calendars from loose mappings, such as a scenario's tables."""
+"""Build a pricer from its name and a loose mapping, such as a scenario's table."""
 
-import datetime as dt
 from collections.abc import Mapping
-from dataclasses import fields, replace
-from pathlib import Path
+from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
-from policylab.curves.banks import bank_schedule
-from policylab.curves.calendar_files import read_schedule
-from policylab.curves.calendars import Calendar, even_calendar, later_spacing, listed_calendar
-from policylab.curves.checks import shown
-from policylab.curves.dates import read_date
+from policylab.checks import known_entries
 from policylab.curves.dillen import Dillen
 from policylab.curves.piazzesi import Piazzesi
 from policylab.curves.pricer import Pricer
 from policylab.curves.realdon import Realdon
 from policylab.curves.renne import Renne
-from policylab.curves.schedules import Schedule, schedule_from_dates
-from policylab.dates import DATE_ORDERS
-from policylab.errors import InputError, choose, unknown_name
+from policylab.errors import choose
 
 _PRICERS: dict[str, type[Pricer]] = {
     "dillen": Dillen,
@@ -30,72 +20,10 @@ _PRICERS: dict[str, type[Pricer]] = {
 }
 MODELS = tuple(_PRICERS)
 
-_DATED = ("date", "meeting_day", "moves_on", "then_per_year", "date_order")
-# Each kind of calendar, and the keys that go with it.
-CALENDAR_KEYS = {"per_year": ("first",), "meetings": _DATED, "bank": _DATED, "file": _DATED}
-
 
 def make_pricer(model: str, parameters: Mapping[str, Any] | None = None) -> Pricer:
     """The pricer called `model`, with these parameters and options. The rest keep the paper's values."""
     kind = _PRICERS[choose("model", model.replace("é", "e") if isinstance(model, str) else model, MODELS)]
-    return kind(**_known(f"{kind.model} parameter", parameters, [entry.name for entry in fields(kind)]))
-
-
-def make_calendar(table: Mapping[str, Any] | None = None, *, folder: str | Path = ".") -> Calendar:
-    """The calendar of a scenario's [calendar] table. A relative `file` is looked for in `folder`.
-
-    The table has one of: per_year with first; meetings, as years from now or as dates with date; bank
-    with date; file with date. An empty one gives eight even meetings a year.
-    """
-    given = _known("calendar key", table, [*CALENDAR_KEYS, "first", *_DATED])
-    kinds = [kind for kind in CALENDAR_KEYS if kind in given]
-    if len(kinds) > 1:
-        raise InputError(
-            f"A calendar takes one of per_year, meetings, bank or file, not {' and '.join(kinds)}."
-        )
-    kind = kinds[0] if kinds else "per_year"
-    for key in given:
-        if key not in (kind, *CALENDAR_KEYS[kind]):
-            owners = " or ".join(name for name, keys in CALENDAR_KEYS.items() if key in keys)
-            raise InputError(f"The calendar's {key} goes with {owners}, not with {kind}.")
-    if kind == "per_year":
-        return even_calendar(given.get("per_year", 8), first=given.get("first"))
-    if kind == "meetings" and not has_dates(given["meetings"]):
-        if extra := [key for key in given if key not in ("meetings", "then_per_year")]:
-            raise InputError(f"The calendar's {extra[0]} goes with meeting dates, not with years from now.")
-        return listed_calendar(given["meetings"], then_per_year=given.get("then_per_year"))
-    date_order = choose("date_order", given["date_order"], DATE_ORDERS) if "date_order" in given else None
-    schedule = _schedule(kind, given[kind], Path(folder), given.get("then_per_year"), date_order)
-    if "date" not in given:
-        raise InputError(f"A calendar with {kind} needs the valuation date, such as date = 2024-01-15.")
-    options = {key: given[key] for key in ("meeting_day", "moves_on") if key in given}
-    return schedule.on(read_date(given["date"], "date", date_order=date_order), **options)
-
-
-def _schedule(
-    kind: str, value: Any, folder: Path, then_per_year: float | None, date_order: str | None
-) -> Schedule:
-    if kind == "meetings":
-        return schedule_from_dates(value, then_per_year=then_per_year, date_order=date_order)
-    if kind == "file":
-        if not isinstance(value, str | Path):
-            raise InputError(f"The calendar's file must be a path, not {shown(value)}.")
-        return read_schedule(folder / value, then_per_year=then_per_year, date_order=date_order)
-    schedule = bank_schedule(value)
-    if then_per_year is None:
-        return schedule
-    return replace(schedule, per_year=1 / later_spacing(np.empty(0), then_per_year))
-
-
-def has_dates(meetings: object) -> bool:
-    entries = np.asarray(meetings, dtype=object).ravel()
-    return any(isinstance(entry, str | dt.date | np.datetime64) for entry in entries)
-
-
-def _known(kind: str, given: Mapping[str, Any] | None, names: list[str]) -> dict[str, Any]:
-    if given is not None and not isinstance(given, Mapping):
-        raise InputError(f"Expected a table of each {kind} and its value, not {shown(given)}.")
-    for name in given or {}:
-        if name not in names:
-            raise unknown_name(kind, name, names)
-    return dict(given or {})
+    return kind(
+        **known_entries(f"{kind.model} parameter", parameters, [entry.name for entry in fields(kind)])
+    )

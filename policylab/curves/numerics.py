@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policylab.arrays import Array
-from policylab.curves.calendars import INSTANT
+from policylab.calendars.meetings import INSTANT
 from policylab.errors import InputError
 
 Dual = NDArray[Any]  # real, or complex with the derivative in maturity in its imaginary part

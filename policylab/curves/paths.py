@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from policylab.arrays import Array
-from policylab.curves.calendars import INSTANT
+from policylab.calendars.meetings import INSTANT
 from policylab.errors import InputError
 
 MAX_RECORDED = 20_000_000

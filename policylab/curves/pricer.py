@@ -10,8 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from policylab.arrays import Array
-from policylab.curves.calendars import INSTANT, Calendar, even_calendar
-from policylab.curves.checks import RATE, Range, checked_maturities, shown, whole_number
+from policylab.calendars.meetings import INSTANT, Calendar, even_calendar
+from policylab.calendars.years import checked_maturities
+from policylab.checks import MAX_SEED, Range, shown, whole_number
+from policylab.curves.parameters import RATE
 from policylab.curves.paths import Paths
 from policylab.errors import InputError, NoSolutionError, unknown_name
 
@@ -132,7 +134,7 @@ class Pricer(ABC):
     ) -> Paths:
         """Draw the true jump process from one state, and record it at these times, put in order."""
         years = np.unique(checked_maturities(times, "time"))
-        rng = np.random.default_rng(whole_number("seed", seed, 0, 2**63))
+        rng = np.random.default_rng(whole_number("seed", seed, 0, MAX_SEED))
         count = whole_number("paths", paths, 1, 5_000_000)
         with np.errstate(all="ignore"):
             drawn = self._simulate(years, self.one_state(state), self.calendar(calendar), count, rng)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from policylab.arrays import Array
+from policylab.calendars.meetings import Calendar
+from policylab.calendars.years import checked_maturities
 from policylab.curves.affine import AffinePricer
-from policylab.curves.calendars import Calendar
-from policylab.curves.checks import checked_maturities
 from policylab.errors import InputError
 
 

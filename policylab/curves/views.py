@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from policylab.curves.calendars import DAY, Calendar, even_calendar
-from policylab.curves.checks import MAX_MATURITIES, YEARS, checked_maturities, whole_number
+from policylab.calendars.meetings import DAY, Calendar, even_calendar
+from policylab.calendars.years import MAX_MATURITIES, YEARS, checked_maturities
+from policylab.checks import whole_number
 from policylab.curves.dillen import Dillen
 from policylab.curves.piazzesi import Piazzesi
 from policylab.curves.pricer import Pricer, State
 from policylab.curves.renne import Renne
-from policylab.curves.renne_chain import PHASES
+from policylab.curves.renne.chain import PHASES
 
 _JUST_AFTER = 1e-8
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from policylab.dates import looks_like_date
 from policylab.errors import InputError
-from policylab.grid import MAX_CELLS, Grid, Row, tidy
+from policylab.files.cells import MAX_CELLS, Row, Sheet, tidy
+from policylab.files.dates import looks_like_date
 
 _SEPARATORS = "\t;|, "
 _SAMPLE_ROWS = 400
@@ -19,7 +19,7 @@ _ANYTHING = re.compile(".+")
 _TENOR_OR_WORD = re.compile(r"(?i)time period|[\d.]+ (?:mo|month|yr|year|wk|week)s?\b|\S+")
 
 
-def split_text(text: str, name: str) -> Grid:
+def split_text(text: str, name: str) -> Sheet:
     """Return the cells of a CSV or text file."""
     start = text.lstrip()[:200].lower()
     if not start:
@@ -37,7 +37,7 @@ def split_text(text: str, name: str) -> Grid:
     for row in rows:
         if not any(row.cells[1:]) and _is_unsplit(row[0]):
             raise InputError(f"{name}, line {row.line} has another separator than the other lines. Use one.")
-    return Grid(name, rows, separator)
+    return Sheet(name, rows, separator)
 
 
 def _is_unsplit(cell: str) -> bool:

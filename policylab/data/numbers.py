@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from policylab.grid import StoredNumber
+from policylab.files.cells import StoredNumber
 
 _GAP = re.compile(
     r"(?i)[-–—.…]*|:|n\.?[adc]\.?|#?n/a(?: n/a)?|#n[av]|<na>|nan|null|none|missing|k\.a\.|(?:bank )?holiday"

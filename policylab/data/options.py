@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from policylab.dates import DATE_ORDERS
 from policylab.errors import choose
+from policylab.files.dates import DATE_ORDERS
 
 PERCENT_PER_UNIT = {"percent": 1.0, "decimal": 100.0, "basis-points": 0.01}
 LARGEST_DECIMAL = 0.25  # rates that never reach this may be decimals: 0.20 was the peak of 1981

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from policylab.data.labels import words, yield_label
 from policylab.data.reader import Column, file_names, find_columns
 from policylab.errors import InputError, choose
-from policylab.grid import listing
+from policylab.files.cells import listing
 
 _CHANGE = re.compile(r"\b(?:change|chg|increase|decrease|move|surprise|scheduled)\b|nderung")
 _MARKET_OR_FACILITY = re.compile(r"\b(?:effective|deposit|lending|dfr|mlfr|prime|actual|inflation)\b")

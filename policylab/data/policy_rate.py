@@ -12,7 +12,7 @@ from policylab.data.policy_columns import policy_parts
 from policylab.data.reader import Column, Files, as_list, file_names, read_columns
 from policylab.data.units import in_percent
 from policylab.errors import InputError
-from policylab.grid import listing
+from policylab.files.cells import listing
 
 LONGEST_CLOSURE_DAYS = 11  # holidays may part two daily values by this much; more is a hole
 _SAME_RATE = 1e-6

@@ -13,15 +13,15 @@ from policylab.arrays import Array
 from policylab.data.columns import RawColumn, cut_columns
 from policylab.data.delimited import split_text
 from policylab.data.labels import stated_units
-from policylab.data.layout import Layout, NoTableError, find_layout
 from policylab.data.numbers import is_gap, readings
 from policylab.data.options import LARGEST_DECIMAL, ReadOptions
+from policylab.data.outline import NoTableError, Outline, find_outline
 from policylab.data.values import read_values, split_ranges
-from policylab.dates import parse_dates
 from policylab.errors import InputError, choose
-from policylab.grid import MAX_FILE_BYTES, Grid, listing
-from policylab.textfiles import decode, read_bytes
-from policylab.workbook import read_sheets
+from policylab.files.cells import MAX_FILE_BYTES, Sheet, listing
+from policylab.files.dates import parse_dates
+from policylab.files.text import decode, read_bytes
+from policylab.files.workbook import read_sheets
 
 Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
@@ -110,44 +110,44 @@ def as_list(names: str | Sequence[str]) -> list[str]:
 
 
 def _read_file(path: Path, options: ReadOptions, notes: list[str]) -> list[Column]:
-    grid, layout = _open(path, options, notes)
-    notes += layout.notes
+    sheet, outline = _open(path, options, notes)
+    notes += outline.notes
 
     def place(row: int) -> str:
-        return grid.place(layout.body[row])
+        return sheet.place(outline.body[row])
 
-    raw = split_ranges(cut_columns(grid, layout, notes, date_chosen=options.date_column is not None), notes)
+    raw = split_ranges(cut_columns(sheet, outline, notes, date_chosen=options.date_column is not None), notes)
     parsed = parse_dates(
-        [row[layout.date_column] for row in layout.body], order=options.date_order, where=place
+        [row[outline.date_column] for row in outline.body], order=options.date_order, where=place
     )
     notes += parsed.notes
     days, positions = np.unique(np.array(parsed.dates, dtype="datetime64[D]"), return_inverse=True)
     index = pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
     columns, repeats = [], 0
     for column, numbers in zip(
-        raw, read_values(raw, options.decimal, grid.separator, place, notes), strict=True
+        raw, read_values(raw, options.decimal, sheet.separator, place, notes), strict=True
     ):
         values = _by_date(column, numbers, positions[column.rows], index, place)
         repeats = max(repeats, int(np.isfinite(numbers).sum() - values.count()))
-        units = _units(column, layout.title, options.units, grid.name)
+        units = _units(column, outline.title, options.units, sheet.name)
         columns.append(
-            Column(column.name, values, column.caption, units, parsed.period, str(path), layout.title)
+            Column(column.name, values, column.caption, units, parsed.period, str(path), outline.title)
         )
     if not any(column.values.count() for column in columns):
-        raise InputError(f"{grid.name} has dates but no numbers.")
+        raise InputError(f"{sheet.name} has dates but no numbers.")
     if repeats:
         notes.append(f"Dropped {repeats} repeat(s) of a date with the same value.")
     return join_namesakes(columns)
 
 
-def _open(path: Path, options: ReadOptions, notes: list[str]) -> tuple[Grid, Layout]:
+def _open(path: Path, options: ReadOptions, notes: list[str]) -> tuple[Sheet, Outline]:
     content = read_bytes(path, MAX_FILE_BYTES)
     for start, kind in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise InputError(f"{path} is {kind}.")
     if not content.startswith(b"PK\x03\x04"):
-        grid = split_text(decode(content, str(path)), str(path))
-        return grid, find_layout(grid, options.date_column)
+        sheet = split_text(decode(content, str(path)), str(path))
+        return sheet, find_outline(sheet, options.date_column)
     sheets = read_sheets(content, str(path), options.sheet)
     titles = [title for title in sheets if len(sheets) == 1 or _holds_data(title, sheets[title])]
     if not titles:
@@ -156,24 +156,24 @@ def _open(path: Path, options: ReadOptions, notes: list[str]) -> tuple[Grid, Lay
         raise InputError(f"{path} has data on several sheets: {listing(titles)}. Choose one with --sheet.")
     if len(sheets) > 1:
         notes.append(f"Read the sheet {titles[0]!r}.")
-    layout = find_layout(sheets[titles[0]], options.date_column)
+    outline = find_outline(sheets[titles[0]], options.date_column)
     # FRED describes each series on its README sheet.
     legend = {row[0]: row[1] for title in sheets if title != titles[0] for row in sheets[title].rows}
     captions = [
         f"{own} {legend.get(name, '')}".strip()
-        for name, own in zip(layout.names, layout.captions, strict=True)
+        for name, own in zip(outline.names, outline.captions, strict=True)
     ]
-    return sheets[titles[0]], replace(layout, captions=captions)
+    return sheets[titles[0]], replace(outline, captions=captions)
 
 
-def _holds_data(title: str, grid: Grid) -> bool:
+def _holds_data(title: str, sheet: Sheet) -> bool:
     if re.fullmatch(r"(?i)read ?me|notes?|info|about|metadata", title.strip()):
         return False
     try:
-        layout = find_layout(grid, None)
+        outline = find_outline(sheet, None)
     except InputError as error:
         return not isinstance(error, NoTableError)
-    return any(any(readings(cell)) for row in layout.body for cell in row.beside(layout.date_column))
+    return any(any(readings(cell)) for row in outline.body for cell in row.beside(outline.date_column))
 
 
 def _by_date(

@@ -17,7 +17,7 @@ from policylab.data.reader import (
 )
 from policylab.data.units import in_percent
 from policylab.errors import InputError
-from policylab.grid import listing
+from policylab.files.cells import listing
 
 
 @dataclass(frozen=True)

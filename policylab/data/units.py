@@ -5,7 +5,7 @@ import pandas as pd
 from policylab.data.options import LARGEST_DECIMAL, PERCENT_PER_UNIT
 from policylab.data.reader import Column, file_names
 from policylab.errors import InputError
-from policylab.grid import listing
+from policylab.files.cells import listing
 
 LARGEST_UNSTATED_PERCENT = 40.0
 PLAUSIBLE_PERCENT = (-20.0, 1000.0)

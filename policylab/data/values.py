@@ -12,7 +12,7 @@ from policylab.data.columns import RawColumn
 from policylab.data.labels import is_rate
 from policylab.data.numbers import is_gap, range_ends, readings
 from policylab.errors import InputError
-from policylab.grid import StoredNumber
+from policylab.files.cells import StoredNumber
 
 Place = Callable[[int], str]
 

@@ -31,7 +31,7 @@ from policylab.data.reader import (
 )
 from policylab.data.units import in_percent
 from policylab.errors import InputError, choose
-from policylab.grid import listing
+from policylab.files.cells import listing
 
 _TREASURY_LABEL = re.compile(r"(?i)[\d.]+ (?:mo|yr)|1\.5 month")
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from policylab.arrays import Array
-from policylab.curves.checks import whole_number
+from policylab.checks import whole_number
 from policylab.errors import NoSolutionError
 from policylab.estimation.estimate import Convergence, Progress, silent
 from policylab.estimation.objective import Gradient, Objective, Terms, whitening

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from policylab.arrays import Array
-from policylab.curves.checks import ANY, pick
+from policylab.checks import ANY, pick
 from policylab.errors import unknown_name
 
 Values = dict[str, float]

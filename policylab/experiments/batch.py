@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from policylab.analysis.policies import solve_case
-from policylab.analysis.settings import make_case
+from policylab.economy.case import make_case
+from policylab.economy.policies import solve_case
 from policylab.errors import PolicyLabError
 from policylab.experiments.exclusions import is_excluded
 from policylab.experiments.grid import Point

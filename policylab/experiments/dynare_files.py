@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from policylab.analysis.export import as_dynare_file, export_obstacle
+from policylab.economy.export import as_dynare_file, export_obstacle
 from policylab.errors import InputError
 from policylab.experiments.batch import with_inherited
 from policylab.experiments.plan import make_plan

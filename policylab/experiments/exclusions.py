@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from policylab.analysis.settings import clean
+from policylab.economy.case import clean
 from policylab.errors import InputError, choose
 from policylab.experiments.grid import Grid, Point
 from policylab.experiments.results import describe_case

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from policylab.analysis.maps import goal_weights
-from policylab.analysis.settings import Case
+from policylab.checks import finite_number
+from policylab.economy.case import Case
+from policylab.economy.goals import goal_weights
 from policylab.errors import InputError, unknown_name
 from policylab.experiments.schema import MAX_MAP_STEPS, Frontier, listed_values
-from policylab.models.model import finite_number
 
 FRONTIER_POINTS = 21
 FRONTIER_REACH = 100  # by default the weight runs this many times below and above the model's own

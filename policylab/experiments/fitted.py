@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from policylab.calendars.banks import BANKS
+from policylab.calendars.from_table import CALENDAR_KEYS, has_dates
 from policylab.curves import bank_schedule
-from policylab.curves.banks import BANKS
-from policylab.curves.factories import CALENDAR_KEYS, has_dates
 from policylab.errors import InputError
 from policylab.experiments.storage import RECORD_FILE, load_results
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from policylab.checks import MAX_SEED, whole_number
 from policylab.curves import Schedule, make_pricer
-from policylab.curves.checks import whole_number
 from policylab.errors import InputError
 from policylab.estimation.announcements import calendar_warnings
 from policylab.estimation.estimate import Estimate, Estimator, Progress, silent
@@ -64,7 +64,7 @@ def fit(
     title, truth = settings.pop("title", None), None
     if example:
         _refuse_data(given | extras, reading, settings)
-        seed = whole_number("seed", settings.get("seed", 0), 0, 2**63)
+        seed = whole_number("seed", settings.get("seed", 0), 0, MAX_SEED)
         drawn = method.example(settings, seed)
         whole = drawn.sample.between(period.start, period.test_end or period.end)
         truth, settings = drawn.truth, {**drawn.settings, **settings}

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from policylab.calendars.banks import BANKS
+from policylab.calendars.days import ORDER_KEY, read_date
 from policylab.curves import Schedule, bank_schedule, read_schedule
-from policylab.curves.banks import BANKS
-from policylab.curves.dates import ORDER_KEY, read_date
 from policylab.data import ReadOptions, read_policy_rate, read_table, read_yields
 from policylab.data.labels import maturity_name
 from policylab.data.reader import Files

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from policylab.analysis.settings import Case, require_count
+from policylab.checks import whole_number
+from policylab.economy.case import Case
 from policylab.errors import InputError, choose
 from policylab.experiments.extras import FrontierDesign, determinacy_axes, frontier_design
 from policylab.experiments.plan import Plan
@@ -89,7 +90,7 @@ def make_job(plan: Plan, only: Sequence[str]) -> tuple[Job, list[str]]:
     policies = {case.policy for case in cases}
     if scenario.responses:
         year = min(system.source.periods_per_year or 1 for system in systems)
-        require_count("responses.shock_month", scenario.responses.shock_month, 1, year)
+        whole_number("responses.shock_month", scenario.responses.shock_month, 1, year)
     if scenario.determinacy is not None and "rule" not in policies:
         raise InputError('[determinacy] maps a simple rule, so some case needs policy = "rule".')
     if scenario.discretion and "discretion" not in policies:

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from policylab.analysis.settings import Case, clean, default_policy, make_case
+from policylab.economy.case import Case, clean, default_policy, make_case
 from policylab.errors import InputError
 from policylab.experiments.exclusions import checked_exclusions, exclusion_notes, is_excluded
 from policylab.experiments.grid import STANDARD_KEYS, Draws, Grid, Point, value_axis

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from policylab.arrays import Array
+from policylab.calendars.from_table import CALENDAR_KEYS, has_dates
+from policylab.calendars.years import checked_maturities
 from policylab.curves import Calendar, Pricer, make_calendar, make_pricer
-from policylab.curves.checks import checked_maturities
-from policylab.curves.factories import CALENDAR_KEYS, MODELS, has_dates
+from policylab.curves.factories import MODELS
 from policylab.errors import InputError, choose, unknown_name
 from policylab.experiments.fitted import Fitted, read_fitted
 from policylab.experiments.pricer_schema import PricerScenario

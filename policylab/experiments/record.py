@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from policylab.analysis.maps import goal_weights
-from policylab.analysis.settings import Case
+from policylab.economy.case import Case
+from policylab.economy.goals import goal_weights
 from policylab.errors import InputError
 from policylab.experiments.job import SWEEP, Job
 from policylab.experiments.plan import Plan

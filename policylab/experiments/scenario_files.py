@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from policylab.errors import InputError, choose
-from policylab.textfiles import read_text
+from policylab.files.text import read_text
 
 if TYPE_CHECKING:
     from policylab.models import Model

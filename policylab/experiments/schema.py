@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from policylab.analysis.paths import MAX_DRAWS, MIN_DRAWS
-from policylab.analysis.solved import MAX_RESPONSE_PERIODS, RESPONSE_PERIODS
+from policylab.economy.paths import MAX_DRAWS, MIN_DRAWS
+from policylab.economy.solved import MAX_RESPONSE_PERIODS, RESPONSE_PERIODS
 from policylab.errors import InputError, choose
 from policylab.experiments.sections import Section
 from policylab.models.model import DEFAULT_MODEL

@@ -10,7 +10,7 @@ import pandas as pd
 
 from policylab.errors import InputError
 from policylab.experiments.results import FORMAT_VERSION, Results
-from policylab.textfiles import read_text
+from policylab.files.text import read_text
 
 RECORD_FILE = "run.json"
 MAX_RECORD_BYTES = 2_000_000_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from policylab.analysis.settings import POLICY_SETTINGS
+from policylab.economy.case import POLICY_SETTINGS
 from policylab.errors import InputError
 from policylab.experiments.scenario_files import Document
 from policylab.experiments.schema import Scenario

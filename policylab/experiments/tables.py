@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from policylab.analysis.maps import determinacy
-from policylab.analysis.paths import simulated_volatility
-from policylab.analysis.policies import solve_case
-from policylab.analysis.settings import Case
-from policylab.analysis.solved import RESPONSE_PERIODS, Solved
+from policylab.economy.case import Case
+from policylab.economy.goals import determinacy
+from policylab.economy.paths import simulated_volatility
+from policylab.economy.policies import solve_case
+from policylab.economy.solved import RESPONSE_PERIODS, Solved
 from policylab.errors import NoSolutionError
 from policylab.experiments.job import Job
 from policylab.experiments.schema import Responses

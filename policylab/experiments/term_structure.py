@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from policylab.analysis.settings import Case
-from policylab.analysis.solved import Solved
 from policylab.coupling.design import IN_USE, SOURCES_OF_DEFAULTS, Design, make_design, pricer_name
 from policylab.coupling.tables import Columns, CurveTables, check_size
+from policylab.economy.case import Case
+from policylab.economy.solved import Solved
 from policylab.errors import InputError, NoSolutionError
 from policylab.experiments.fitted import read_fitted
 from policylab.experiments.schema import History, Responses, Scenario, TermStructure, listed_values

@@ -1,20 +1,20 @@
 """A model, loaded once and then calibrated any number of times."""
 
-import math
-import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
-from policylab.errors import InputError, choose, unknown_name
+from policylab.checks import finite_number, is_whole
+from policylab.errors import choose, unknown_name
+from policylab.files.text import read_text
 from policylab.models import syntax
 from policylab.models.calibration import Calibration, Compiled
 from policylab.models.layout import lag_name, lags_of
 from policylab.models.parser import parse
 from policylab.models.system import System
-from policylab.textfiles import read_text
 
 DEFAULT_MODEL = "gerlach-kristen-rudolf"
 SUFFIX = ".model"
@@ -125,22 +125,13 @@ def lagged_states(model: Model) -> tuple[str, ...]:
     return model._lagged_states
 
 
-def clean_setting(model: Model, name: str, value: object) -> str | float:
+def clean_setting(model: Model, name: str, value: Any) -> str | float:
     """Return an option's choice as the model spells it, or a parameter's value as a finite float."""
     if name in model._options:
-        is_whole = isinstance(value, int) and not isinstance(value, bool)
-        return choose(name, str(value) if is_whole else value, model._options[name])
+        return choose(name, str(int(value)) if is_whole(value) else value, model._options[name])
     if name not in model._parameter_names:
         raise unknown_name("parameter", name, setting_names(model))
     return finite_number(name, value)
-
-
-def finite_number(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
-        raise InputError(f"{name} must be a number, not {value!r:.80}.")
-    if not -1e100 < value < 1e100 or math.isnan(value):  # type: ignore[operator]
-        raise InputError(f"{name} must be a finite number of moderate size, not {value!r:.80}.")
-    return float(value)
 
 
 def calibrate(model: Model, settings: Mapping[str, object]) -> Calibration:

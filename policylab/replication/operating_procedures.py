@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from policylab.analysis.equilibrium import Equilibrium
 from policylab.api import solve
+from policylab.economy.equilibrium import Equilibrium
 
 PROCEDURES = ("RR", "1MR", "3MR")
 POLICIES = ("commitment", "discretion")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.arrays import Array
+from policylab.calendars.meetings import DAY
 from policylab.curves import (
     Calendar,
     Dillen,
@@ -20,9 +21,8 @@ from policylab.curves import (
     nelson_siegel_case,
     nelson_siegel_factors,
 )
-from policylab.curves.calendars import DAY
-from policylab.curves.renne_chain import PHASES
-from policylab.curves.renne_spread import NOISES
+from policylab.curves.renne.chain import PHASES
+from policylab.curves.renne.spread import NOISES
 from policylab.replication.term_structure_lattices import dillen_exact_yield, realdon_signed_yield
 
 

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from policylab.report.layout import GridLayout
+from policylab.report.margins import PanelMargins
 from policylab.report.style import FAINT, INK, MUTED, Look
 from policylab.report.words import printable
 
@@ -54,7 +54,7 @@ def _wrap(text: str, width: int) -> list[str]:
     return lines
 
 
-def grid(
+def new_figure(
     title: str,
     rows: int = 1,
     columns: int = 1,
@@ -65,15 +65,15 @@ def grid(
     share_y: Sharing = "none",
 ) -> tuple[Figure, Any]:
     """Return a figure and its panels, as an array (rows, columns). `height` is that of a row, in inches."""
-    layout = GridLayout()
-    figure = NotebookFigure(figsize=(width, rows * height + 1.1), dpi=100, facecolor="white", layout=layout)
+    margins = PanelMargins()
+    figure = NotebookFigure(figsize=(width, rows * height + 1.1), dpi=100, facecolor="white", layout=margins)
     FigureCanvasAgg(figure)  # measuring text needs a renderer
     heading = literal(title, int(width * 11.5), lines=2)
     figure.suptitle(heading, x=0.008, ha="left", fontsize=FONT + 1, fontweight="bold", color=INK)
     panels = figure.subplots(rows, columns, sharex=share_x, sharey=share_y, squeeze=False)
     for panel in panels.flat:
         _dress(panel)
-    layout.panels = panels
+    margins.panels = panels
     return figure, panels
 
 

@@ -8,9 +8,12 @@ from numpy.testing import assert_allclose
 
 from policylab.coupling import couple
 from policylab.coupling.histories import draw_histories
-from policylab.curves import Piazzesi, dillen_paths, make_calendar, piazzesi_equations, piazzesi_paths
-from policylab.curves.dillen_recursion import Decisions
+from policylab.curves import Piazzesi, make_calendar
+from policylab.curves.dillen import paths as dillen_paths
+from policylab.curves.dillen.recursion import Decisions
 from policylab.curves.dynamics import Releases, Target
+from policylab.curves.piazzesi import equations as piazzesi_equations
+from policylab.curves.piazzesi import paths as piazzesi_paths
 
 TURMOIL = {"rho_eps": 0.9, "sigma_eps": 1.0}
 YEAR = list(range(1, 13))

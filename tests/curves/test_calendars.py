@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from policylab.calendars.banks import BANKS
+from policylab.calendars.meetings import listed_calendar
 from policylab.curves import Dillen, bank_schedule, even_calendar, make_calendar, read_schedule
-from policylab.curves.banks import BANKS
-from policylab.curves.calendars import listed_calendar
 from policylab.errors import InputError
 
 DATES = [dt.date(2024, 1, 31), dt.date(2024, 3, 20), dt.date(2024, 5, 1)]

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import expm
 from scipy.stats import skellam
 
+from policylab.calendars.meetings import listed_calendar
 from policylab.curves import (
     Dillen,
     dillen_closed_form,
@@ -13,7 +14,6 @@ from policylab.curves import (
     nelson_siegel_case,
     nelson_siegel_factors,
 )
-from policylab.curves.calendars import listed_calendar
 from policylab.errors import InputError
 
 STATE = {"r": 0.035, "x": 0.05}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from policylab.calendars.meetings import listed_calendar
 from policylab.curves import (
     Dillen,
     Piazzesi,
@@ -14,7 +15,6 @@ from policylab.curves import (
     even_calendar,
     make_pricer,
 )
-from policylab.curves.calendars import listed_calendar
 from policylab.curves.factories import MODELS
 from policylab.curves.views import forward_steps
 from policylab.errors import InputError

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
+from policylab.calendars.meetings import listed_calendar
 from policylab.curves import Piazzesi, bank_schedule, even_calendar
-from policylab.curves.calendars import listed_calendar
 from policylab.curves.swaps import SwapRates
 from policylab.errors import InputError, NoSolutionError
 

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
+from policylab.calendars.meetings import listed_calendar
 from policylab.curves import Realdon, even_calendar
-from policylab.curves.calendars import listed_calendar
 from policylab.errors import InputError, NoSolutionError
 
 RICH = {"a": 0.7, "sigma": 0.01, "rho": 0.3, "b": 0.25, "m": 0.05, "q": 0.02, "k": 160}

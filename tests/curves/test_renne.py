@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import hyp1f1
 
+from policylab.calendars.meetings import listed_calendar
 from policylab.curves import Renne, bank_schedule, even_calendar
-from policylab.curves.calendars import listed_calendar
 from policylab.curves.views import curves_by_phase
 
 PHASES = ["tightening", "status quo", "easing"]

@@ -8,15 +8,15 @@ from scipy.linalg import expm
 
 from policylab.curves import (
     Piazzesi,
-    dillen_paths,
-    dillen_recursion,
     even_calendar,
-    piazzesi_equations,
-    piazzesi_paths,
 )
+from policylab.curves.dillen import paths as dillen_paths
+from policylab.curves.dillen import recursion as dillen_recursion
 from policylab.curves.dynamics import Releases, Target
 from policylab.curves.moves import signed_intensities
 from policylab.curves.numerics import linear_flow
+from policylab.curves.piazzesi import equations as piazzesi_equations
+from policylab.curves.piazzesi import paths as piazzesi_paths
 
 ECONOMY = Releases(np.array([[0.9, 0.1], [-0.2, 0.7]]), np.array([[0.3, 0.0, 0.1], [0.1, 0.2, 0.0]]))
 TARGET = Target(0.04, np.array([0.01, 0.005]), ECONOMY)

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policylab.dates import looks_like_date, parse_dates
 from policylab.errors import InputError
+from policylab.files.dates import looks_like_date, parse_dates
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from policylab.analysis.policies import solve_case
-from policylab.analysis.settings import make_case
+from policylab.economy.case import make_case
+from policylab.economy.policies import solve_case
 from policylab.models.dynare import read_script
 
 

@@ -13,7 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from policylab.analysis.settings import make_case
+from policylab.economy.case import make_case
 from policylab.models import load_model
 from policylab.models.dynare import to_mod
 

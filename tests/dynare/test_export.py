@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from policylab.analysis.policies import solve_case
-from policylab.analysis.settings import make_case
+from policylab.economy.case import make_case
+from policylab.economy.policies import solve_case
 from policylab.errors import InputError
 from policylab.models import load_model, parse_model
 from policylab.models.dynare import read_script, to_mod

@@ -5,8 +5,8 @@ import pickle
 import numpy as np
 import pytest
 
-from policylab.analysis.policies import solve_case
-from policylab.analysis.settings import make_case
+from policylab.economy.case import make_case
+from policylab.economy.policies import solve_case
 from policylab.errors import InputError
 
 AR = """var x; varexo e; parameters rho half;

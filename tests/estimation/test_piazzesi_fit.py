@@ -150,7 +150,7 @@ def test_anchors_are_the_nearest_that_are_well_covered(drawn, maturities, sparse
         ({"jump": 0}, "above zero"),
         ({"lambda_z": 0}, "cannot be recovered"),
         ({"error_rho": 1.2}, "autocorrelation"),
-        ({"paths": 1}, "below the limit"),
+        ({"paths": 1}, "whole number from 2"),
         ({"anchors": "6m,1y"}, "three different"),
         ({"anchors": [0.5, 1, 7]}, "7y is not among"),
         ({"anchors": "soon,1,2"}, "not a maturity"),

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 
+from policylab.calendars.meetings import DAY, listed_calendar
 from policylab.curves import Piazzesi
-from policylab.curves.calendars import DAY, listed_calendar
 from policylab.curves.moves import signed_intensities
 from policylab.errors import NoSolutionError
 from policylab.estimation.piazzesi import likelihood, moves, transitions

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from policylab.curves import Renne, bank_schedule, make_pricer
-from policylab.curves.renne_chain import PHASES
-from policylab.curves.renne_spread import NOISES
+from policylab.curves.renne.chain import PHASES
+from policylab.curves.renne.spread import NOISES
 from policylab.estimation.estimate import silent
 from policylab.estimation.renne import evaluate, example, fit
 from policylab.estimation.renne.hamilton import hamilton_filter, kim_smoother

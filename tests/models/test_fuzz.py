@@ -13,14 +13,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from policylab.analysis.policies import solve_case
-from policylab.analysis.settings import make_case
+from policylab.economy.case import make_case
+from policylab.economy.policies import solve_case
 from policylab.errors import InputError, PolicyLabError
+from policylab.files.text import read_text
 from policylab.models import parse_model
 from policylab.models.dynare import to_mod
 from policylab.models.dynare.script import parse_script
 from policylab.models.model import shipped_model_text
-from policylab.textfiles import read_text
 
 ROUNDS = int(os.environ.get("POLICYLAB_FUZZ_ROUNDS", 300))
 FILES = Path(__file__).parents[1] / "dynare" / "files"

@@ -197,7 +197,7 @@ def test_many_settings_give_few_charts_and_say_so():
 
 
 def test_a_legend_shows_any_name_as_typed():
-    figure, _ = canvas.grid("$5 and $6")
+    figure, _ = canvas.new_figure("$5 and $6")
     canvas.legend(figure, {name: canvas.line_key(look(0)) for name in ("_low", "$a_b$", r"\$x\$")})
     image = io.StringIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}):

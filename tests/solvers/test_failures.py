@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import policylab as pl
-from policylab.analysis.settings import make_case
+from policylab.economy.case import make_case
 from policylab.solvers.discretion import solve_discretion
 
 # Public debt enters the Phillips curve, as in Blake and Kirsanova (2012). Discretion then has two equilibria:

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import policylab as pl
-from policylab.analysis.policies import solve_case
-from policylab.analysis.settings import make_case
+from policylab.economy.case import make_case
+from policylab.economy.policies import solve_case
 from policylab.solvers.commitment import solve_commitment, solve_commitment_by_qz
 from policylab.solvers.discretion import solve_discretion
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import policylab as pl
-from policylab.analysis import policies
+from policylab.economy import policies
 from policylab.solvers import units
 
 ECONOMY = pl.parse_model("""

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from policylab.arrays import Array
+from policylab.calendars.meetings import DAY
 from policylab.curves import Calendar
-from policylab.curves.calendars import DAY
 from policylab.data.labels import maturity_name
 from policylab.errors import InputError
 from policylab.estimation.sample import FitSample

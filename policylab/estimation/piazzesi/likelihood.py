@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from policylab.arrays import Array
-from policylab.curves.calendars import DAY
+from policylab.calendars.meetings import DAY
 from policylab.estimation.piazzesi import moves, transitions
 from policylab.estimation.piazzesi.history import History
 from policylab.estimation.piazzesi.states import Model, States

@@ -3,7 +3,7 @@
 import numpy as np
 
 from policylab.arrays import Array
-from policylab.curves.calendars import DAY
+from policylab.calendars.meetings import DAY
 from policylab.curves.piazzesi import Piazzesi
 from policylab.errors import NoSolutionError
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from policylab.curves.checks import ANY, Range, shown, whole_number
+from policylab.checks import ANY, MAX_SEED, Range, shown, whole_number
 from policylab.data.labels import maturity_in
 from policylab.errors import InputError
 from policylab.estimation.optimiser import iteration_limit
@@ -50,7 +50,7 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
         anchors=_anchors(given["anchors"]) if "anchors" in given else None,
         starts=whole_number("starts", given.get("starts", 1 if choices["quick"] else 2), 1, 50),
         paths=whole_number("paths", given.get("paths", 64), 2, 5000),
-        seed=whole_number("seed", given.get("seed", 0), 0, 2**63),
+        seed=whole_number("seed", given.get("seed", 0), 0, MAX_SEED),
         max_iterations=iteration_limit(given, 300),
         prices=str(given["prices"]) if "prices" in given else None,
         output=str(given["output"]) if "output" in given else None,

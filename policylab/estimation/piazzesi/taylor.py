@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.errors import InputError, choose
-from policylab.grid import listing
+from policylab.files.cells import listing
 
 # In order of preference. Each pattern is tried on a column's name, in lower case.
 _PRICES = ("inflation", r"gdpdef|gdpctpi|deflator", r"pcepi|pce.?price", r"cpi|hicp|price")

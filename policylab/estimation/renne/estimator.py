@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from policylab.arrays import Array
-from policylab.curves.renne_chain import PHASES
-from policylab.curves.renne_spread import NOISES
+from policylab.curves.renne.chain import PHASES
+from policylab.curves.renne.spread import NOISES
 from policylab.errors import InputError
 from policylab.estimation.estimate import Estimate, Progress
 from policylab.estimation.inference import Inference, infer

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from policylab.curves import Renne
-from policylab.curves.renne_chain import PHASES
+from policylab.curves.renne.chain import PHASES
 from policylab.estimation.estimate import Example
 from policylab.estimation.renne.likelihood import PHYSICAL, STARRED, make_renne, spread_size
 from policylab.estimation.renne.parameters import read_settings

@@ -10,7 +10,7 @@ import pandas as pd
 
 from policylab.arrays import Array
 from policylab.curves import Renne
-from policylab.curves.renne_chain import Chain
+from policylab.curves.renne.chain import Chain
 from policylab.estimation.parameters import Values
 from policylab.estimation.renne.hamilton import Filtered, hamilton_filter, kim_smoother
 from policylab.estimation.renne.policy_path import PolicyPath

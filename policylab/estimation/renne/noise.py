@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.arrays import Array
-from policylab.curves.renne_spread import Noise
+from policylab.curves.renne.spread import Noise
 from policylab.errors import InputError
 from policylab.estimation.estimate import Convergence, Progress
 from policylab.estimation.inference import infer

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from policylab.calendars.days import read_date
+from policylab.checks import MAX_SEED, Range, whole_number
 from policylab.curves import Renne
-from policylab.curves.checks import Range, whole_number
-from policylab.curves.dates import read_date
-from policylab.curves.renne_spread import NOISES
+from policylab.curves.renne.spread import NOISES
 from policylab.errors import InputError
 from policylab.estimation.parameters import Parameter, Values, read_fixed, read_options
 from policylab.estimation.renne import noise
@@ -40,7 +40,7 @@ def read_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], Values]:
         "s_limit_bp": Range(0.01, 1000).one("s_limit_bp", settings.get("s_limit_bp", _PAPERS_LIMIT_BP)),
         "starts": whole_number("starts", settings.get("starts", 2), 1, 100),
         "draws": whole_number("draws", settings.get("draws", 1000), 0, 20_000),
-        "seed": whole_number("seed", settings.get("seed", 0), 0, 2**63),
+        "seed": whole_number("seed", settings.get("seed", 0), 0, MAX_SEED),
     }
     names = [one.name for one in parameters(options, {})] + ["sigma_s", "spread_after", *NOISE_NAMES]
     fixed = read_fixed("renne", settings, names, [*_OPTIONS, *_OTHER_SETTINGS])

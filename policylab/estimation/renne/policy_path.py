@@ -5,7 +5,7 @@ import pandas as pd
 
 from policylab.arrays import Array
 from policylab.curves import Renne
-from policylab.curves.renne_chain import RATES, STEP, Chain
+from policylab.curves.renne.chain import RATES, STEP, Chain
 from policylab.estimation.sample import FitSample
 
 _TIGHTENING, _EASING = 0, 2

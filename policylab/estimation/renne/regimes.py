@@ -10,8 +10,8 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.curves import Renne
-from policylab.curves.renne_chain import DAILY_LOG_DISCOUNT, RATES, STATES, STEP, Chain
-from policylab.curves.renne_spread import PERCENT_DAYS
+from policylab.curves.renne.chain import DAILY_LOG_DISCOUNT, RATES, STATES, STEP, Chain
+from policylab.curves.renne.spread import PERCENT_DAYS
 from policylab.estimation.sample import FitSample
 
 _BY_LEVEL = (len(RATES), 3, STATES)

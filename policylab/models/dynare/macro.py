@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from policylab.errors import InputError, unknown_name
+from policylab.files.text import read_text
 from policylab.models.dynare.macro_expressions import MacroParser, Macros, Node, parse_macro
 from policylab.models.dynare.macro_values import show, truth
 from policylab.models.dynare.places import Line, LocatedError, Place
-from policylab.textfiles import read_text
 
 MAX_DEPTH = 50
 MAX_INCLUDE_DEPTH = 16

@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 
 from policylab.errors import InputError
+from policylab.files.text import read_text
 from policylab.models.dynare.expressions import parse_rest
 from policylab.models.dynare.options import MATTERING, Options
 from policylab.models.dynare.places import LocatedError, Place
@@ -16,7 +17,6 @@ from policylab.models.dynare.scanner import Matlab
 from policylab.models.dynare.structure import Structure
 from policylab.models.dynare.tokens import Tokens
 from policylab.models.dynare.values import Cell, Values
-from policylab.textfiles import read_text
 
 LONGEST_FORMULA = 10_000
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
+from policylab.checks import finite_number
+from policylab.files.text import read_text
 from policylab.models.dynare.interpreter import Interpreter
 from policylab.models.dynare.macro import expand
 from policylab.models.dynare.places import Place
 from policylab.models.dynare.planner import Step
 from policylab.models.dynare.scanner import Command, Matlab, Scanner
 from policylab.models.dynare.structure import Structure
-from policylab.models.model import finite_number
 from policylab.models.system import RESERVED
-from policylab.textfiles import read_text
 
 
 @dataclass(frozen=True)

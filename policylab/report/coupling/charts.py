@@ -136,7 +136,7 @@ def _selected(table: pd.DataFrame, row: Row) -> pd.DataFrame:
 
 def _draw(study: Study, groups: Sequence[Group], rows: list[Row], title: str, x: str, sharing: str) -> Figure:
     height = 1.2 if len(rows) > 2 else 1.6
-    figure, panels = canvas.grid(title, len(rows), len(groups), height=height, share_x="all")
+    figure, panels = canvas.new_figure(title, len(rows), len(groups), height=height, share_x="all")
     whole = pd.concat([group.rows for group in groups])
     places = np.unique(np.concatenate([_selected(whole, row)[x] for row in rows]))
     is_wide = x != "period" and places[-1] > 36 and canvas.is_geometric(places[places > 0])

@@ -41,7 +41,7 @@ def histories(study: Study) -> Iterator[Chart]:
 
 def _draw(study: Study, title: str, history: Group, steps: Group, curve: Group) -> Figure:
     cases = list(zip(*(study.lines(one.rows) for one in (history, steps, curve)), strict=True))[:MOST_COLUMNS]
-    figure, panels = canvas.grid(title, 3, len(cases), height=1.35, share_x="all", share_y="row")
+    figure, panels = canvas.new_figure(title, 3, len(cases), height=1.35, share_x="all", share_y="row")
     kind = "market" if curve.rows["market"].notna().any() else "riskless"
     months = nearest(curve.rows.dropna(subset=kind)["maturity_months"], (1, 3, 12))
     looks = {one: look(3 + place) for place, one in enumerate(months)}

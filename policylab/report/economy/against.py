@@ -48,7 +48,7 @@ def _draw_losses(
     study: Study, groups: Sequence[Group], axis: str, columns: dict[str, str], criterion: str
 ) -> Figure:
     title = f"Loss against {_in_words(axis)}: {criterion_text(criterion)}"
-    figure, panels = canvas.grid(title, len(columns), len(groups), height=1.5, share_x="all")
+    figure, panels = canvas.new_figure(title, len(columns), len(groups), height=1.5, share_x="all")
     for panel in panels[0, 1:]:
         panel.sharey(panels[0, 0])
     for row, (column, heading) in zip(panels, columns.items(), strict=True):
@@ -93,7 +93,7 @@ def volatility(study: Study) -> Iterator[Chart]:
 def _draw_volatility(
     study: Study, groups: Sequence[Group], variables: list[str], axis: str, column: str, title: str
 ) -> Figure:
-    figure, panels = canvas.grid(
+    figure, panels = canvas.new_figure(
         title,
         len(variables),
         len(groups),

@@ -60,7 +60,7 @@ def ranking(study: Study) -> Iterator[Chart]:
 def _draw_ranking(study: Study, table: pd.DataFrame, groups: Sequence[Group], criterion: str) -> Figure:
     lines = series(study, table)
     height = _height(groups, len(lines), bar=0.17)
-    figure, ((panel,),) = canvas.grid(f"Which {study.series} has the lowest loss", height=height)
+    figure, ((panel,),) = canvas.new_figure(f"Which {study.series} has the lowest loss", height=height)
     places, thickness = offsets(len(lines))
     for row, group in enumerate(groups):
         present = series(study, group.rows)
@@ -104,7 +104,7 @@ def volatility(study: Study) -> Iterator[Chart]:
 def _draw_volatility(
     study: Study, groups: Sequence[Group], lines: dict[str, Line], variables: list[str]
 ) -> Figure:
-    figure, panels = canvas.grid(
+    figure, panels = canvas.new_figure(
         "Macroeconomic volatility",
         min(len(lines), 2),
         len(variables),
@@ -195,7 +195,7 @@ def variance_shares(study: Study) -> Iterator[Chart]:
 
 def _draw_shares(study: Study, table: pd.DataFrame, groups: Sequence[Group], variables: list[str]) -> Figure:
     sources = _sources(study, table)
-    figure, (panels,) = canvas.grid(
+    figure, (panels,) = canvas.new_figure(
         "Where the variance comes from",
         1,
         len(variables),

@@ -41,7 +41,7 @@ def volatility_by_maturity(study: Study) -> Iterator[Chart]:
 def _draw_maturities(
     study: Study, groups: Sequence[Group], lines: dict[str, Line], months: dict[str, float]
 ) -> Figure:
-    figure, panels = canvas.grid(
+    figure, panels = canvas.new_figure(
         "Volatility along the yield curve",
         min(len(lines), 2),
         len(groups),
@@ -91,7 +91,7 @@ def _draw_frontiers(study: Study, groups: Sequence[Group], lines: dict[str, Line
     design, base_name = study.about["frontier"], next(iter(lines))
     goals = [design["x"], design["y"]]
     rows = 3 if len(lines) > 1 else 1
-    figure, panels = canvas.grid(
+    figure, panels = canvas.new_figure(
         "Policy frontiers", rows, len(groups), height=1.75 if rows > 1 else 2.8, share_x="row", share_y="row"
     )
     if rows > 1:

@@ -90,7 +90,7 @@ def _cells(study: Study, name: str) -> Cells:
 
 
 def _draw_winners(study: Study, tallied: Sequence[Tally], x: Cells, y: Cells) -> Figure:
-    figure, panels = canvas.grid(
+    figure, panels = canvas.new_figure(
         f"Which {study.series} wins, and by how much",
         2,
         len(tallied),
@@ -171,7 +171,7 @@ def determinacy(study: Study) -> Iterator[Chart]:
 
 
 def _draw_determinacy(study: Study, groups: Sequence[Group]) -> Figure:
-    figure, panels = canvas.grid(
+    figure, panels = canvas.new_figure(
         "Determinacy of the simple rule",
         1,
         len(groups),

@@ -124,7 +124,7 @@ def _same(one: Any, other: Any, tolerance: float) -> bool:
 
 
 def _draw(study: Study, grid: Grid) -> Figure:
-    figure, panels = canvas.grid(
+    figure, panels = canvas.new_figure(
         grid.title,
         len(grid.shocks),
         len(grid.variables),

@@ -51,7 +51,7 @@ def _draw(
     values: dict[str, Any],
 ) -> Figure:
     lines, labels, tints = series(study, table), list(values), TINTS[len(values)]
-    figure, panels = canvas.grid(
+    figure, panels = canvas.new_figure(
         f"Volatility: {labels[0]} beside {listed(labels[1:])}",
         2,
         len(variables),

@@ -38,7 +38,9 @@ def win_shares(study: Study) -> Iterator[Chart]:
 
 
 def _draw_shares(study: Study, panels: Sequence[Tally]) -> Figure:
-    figure, ((panel,),) = canvas.grid(f"How often each {study.series} wins", height=0.2 + 0.42 * len(panels))
+    figure, ((panel,),) = canvas.new_figure(
+        f"How often each {study.series} wins", height=0.2 + 0.42 * len(panels)
+    )
     parts = [(name, study.look(name), [one.wins[name] for one in panels]) for name in rivals(study)]
     parts.append((TIE_LABEL, TIE_LOOK, [one.ties for one in panels]))
     if any(one.undecided for one in panels):
@@ -85,7 +87,7 @@ def _draw_ranges(study: Study) -> Figure:
     variables, table = study.main_variables(3), study.results["volatility"]
     table = table[table["variable"].isin(variables)]
     groups, lines = study.groups(table, study.facets)[:MOST_SETTINGS], series(study, table)
-    figure, (panels,) = canvas.grid(
+    figure, (panels,) = canvas.new_figure(
         "Volatility over the sweep",
         1,
         len(variables),

@@ -68,7 +68,7 @@ def _errors(results: Results) -> Figure:
     series = {"mean_absolute_bp": "Model"}
     series |= {"nelson_siegel_bp": "Nelson-Siegel"} if errors["nelson_siegel_bp"].notna().any() else {}
     title = heading(results, "Mean absolute pricing errors")
-    figure, grid = canvas.grid(title, 1, len(parts), height=1.9, share_y="all")
+    figure, grid = canvas.new_figure(title, 1, len(parts), height=1.9, share_y="all")
     places, width = np.arange(len(errors)), 0.8 / len(series)
     named = places[:: -(-len(places) // 10)]
     for panel, (prefix, name) in zip(grid.flat, parts.items(), strict=True):
@@ -85,7 +85,7 @@ def _errors(results: Results) -> Figure:
 def _curves(results: Results) -> Figure:
     table = results["yields"]
     dates = spread_out(table["date"].to_numpy(dtype=str), 6)
-    figure, grid = canvas.grid(
+    figure, grid = canvas.new_figure(
         heading(results, "The yield curve on six dates"), 2, 3, share_x="all", share_y="all"
     )
     for place, (panel, date) in enumerate(zip(grid.flat, dates, strict=True)):

@@ -47,7 +47,7 @@ def dated_grid(
     """`count` panels in reading order, which span these dates."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure, grid = canvas.grid(heading(results, title), rows, columns, height=height, share_y=share_y)
+    figure, grid = canvas.new_figure(heading(results, title), rows, columns, height=height, share_y=share_y)
     first, last = days([dates.min(), dates.max()])
     years = (last - first) / np.timedelta64(365, "D")
     for panel in grid.flat:

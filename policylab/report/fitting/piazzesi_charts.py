@@ -128,7 +128,7 @@ def _rules(results: Results) -> Figure:
 def _rule_errors(results: Results) -> Figure:
     rules = results["policy_rules"]
     title = heading(results, "Mean absolute errors of policy rules")
-    figure, grid = canvas.grid(title, height=0.22 * len(rules))
+    figure, grid = canvas.new_figure(title, height=0.22 * len(rules))
     panel = grid[0, 0]
     bars = panel.barh(range(len(rules)), rules["mean_absolute_bp"], 0.65, **look(0).bar())
     panel.bar_label(bars, fmt="%.1f", padding=3, fontsize=canvas.SMALL, color=INK)

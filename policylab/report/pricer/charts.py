@@ -213,7 +213,7 @@ def _lines(
     columns = len(panels) if len(panels) <= MOST_PANELS else -(-len(panels) // 2)
     rows = -(-len(panels) // columns)
     height = 2.4 if len(panels) <= 2 else 1.7
-    figure, axes = canvas.grid(title, rows, columns, height=height)
+    figure, axes = canvas.new_figure(title, rows, columns, height=height)
     names = list(dict.fromkeys(name for panel in panels for name in panel.lines))
     order = order if set(names) <= set(order) else names
     markers = max(len(line) for panel in panels for line in panel.lines.values()) <= 12
@@ -245,7 +245,7 @@ def _side_by_side(
     title: str, some: Sequence[Case], y: str, draw: Callable[[Axes, pd.DataFrame], str], keys: Any
 ) -> Figure:
     """`draw` fills a case's panel, and returns the label of its x axis."""
-    figure, axes = canvas.grid(title, 1, len(some), height=2.0, share_y="all")
+    figure, axes = canvas.new_figure(title, 1, len(some), height=2.0, share_y="all")
     for axis, case in zip(axes[0], some, strict=True):
         canvas.label(axis, title=case.label, x=draw(axis, case.rows), width=canvas.room(len(some)) + 3)
     canvas.label(axes[0, 0], y=y)

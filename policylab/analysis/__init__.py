@@ -1,1 +1,0 @@
-"""Responses, moments, simulation and losses of any solution. Internal: use `policylab.solve`."""

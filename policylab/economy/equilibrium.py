@@ -1,0 +1,144 @@
+"""A solved case, and the questions that one can ask of it."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from policylab.arrays import Array
+from policylab.checks import MAX_SEED, whole_number
+from policylab.economy import paths
+from policylab.economy.export import as_dynare_file
+from policylab.economy.paths import MAX_DRAWS, MIN_DRAWS
+from policylab.economy.solved import RESPONSE_PERIODS, Solved
+from policylab.errors import unknown_name
+from policylab.solvers.solution import Solution
+
+MAX_PATH_LENGTH = 1_000_000
+
+
+class Equilibrium:
+    """The economy under one policy. `policylab.solve` returns it; its methods return pandas tables."""
+
+    def __init__(self, solved: Solved) -> None:
+        self._solved = solved
+
+    def __repr__(self) -> str:
+        case = self._solved.case
+        words = [*self._solved.system.options.values(), case.policy, case.method]
+        return f"<Equilibrium of {case.model.name}: {', '.join(words)}>"
+
+    def _repr_html_(self) -> str:
+        tables = [
+            values.to_frame().T.rename_axis(columns=None).to_html(max_cols=16, border=0, float_format=form)
+            for values, form in ((self.volatilities(), "{:.3g}".format), (self.losses(), "{:.4g}".format))
+            if len(values)
+        ]
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(repr(self)[1:-1])}</b></p>'
+            f"{''.join(tables)}<ul>{notes}</ul></div>"
+        )
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every parameter's value; under an optimal rule, with the coefficients that were chosen."""
+        return self._solved.case.calibration.parameters
+
+    @property
+    def solution(self) -> Solution:
+        """The matrices, with `residual`, `iterations` and `largest_root`."""
+        return self._solved.solution
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self._solved.states
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._solved.variables
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return self._solved.shocks
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the numbers should know, such as which variables have a unit root."""
+        return self._solved.notes
+
+    def reaction_function(self, *, month: int = 1) -> pd.DataFrame:
+        """Each instrument's coefficient on each state. `month` matters only with `meetings_per_year`."""
+        month = whole_number("month", month, 1, self._solved.system.source.periods_per_year or 1)
+        instruments, states, coefficients = self._solved.rule()
+        return _frame(coefficients[(month - 1) % len(coefficients)].T, states, "state", instruments)
+
+    def volatilities(self) -> pd.Series:
+        """Exact unconditional standard deviations; infinite for a variable with a unit root."""
+        return _series(self._solved.std, self.variables, "variable", "std")
+
+    def means(self) -> pd.Series:
+        """Long-run means; missing for a variable with a unit root."""
+        means = np.where(self._solved.moments.stationary, self._solved.moments.mean, np.nan)
+        return _series(means[: len(self.variables)], self.variables, "variable", "mean")
+
+    def correlations(self) -> pd.DataFrame:
+        return _frame(self._solved.correlations(), self.variables, "variable", self.variables)
+
+    def variance_shares(self) -> pd.DataFrame:
+        """The share of each shock (columns) in each variable's variance."""
+        shares = self._solved.moments.variance_shares()[:, : len(self.variables)]
+        return _frame(shares.T, self.variables, "variable", self.shocks)
+
+    def losses(self) -> pd.Series:
+        """The loss, and the yardstick if there is one, under each criterion."""
+        losses = self._solved.losses()
+        return _series(np.array(list(losses.values())), tuple(losses), "criterion", "loss")
+
+    def impulse_responses(
+        self, shock: str, *, periods: int = RESPONSE_PERIODS, month: int = 1
+    ) -> pd.DataFrame:
+        """Responses, from period 0, to one standard deviation of that innovation alone."""
+        if shock not in self.shocks:
+            raise unknown_name("shock", shock, self.shocks)
+        responses = self._solved.responses(periods, month)[self.shocks.index(shock)]
+        return _frame(responses.T, range(periods), "period", self.variables)
+
+    def simulate(self, periods: int, *, seed: int = 0) -> pd.DataFrame:
+        """One history of the variables."""
+        periods = whole_number("periods", periods, 1, MAX_PATH_LENGTH)
+        seed = whole_number("seed", seed, 0, MAX_SEED)
+        outputs = self.solution.outputs[:, : len(self.variables)]
+        history = np.empty((periods, len(self.variables)))
+        states = paths.simulate_states(self._solved.moments, 1, np.random.default_rng(seed))
+        for period, state in zip(range(periods), states, strict=False):
+            history[period] = outputs[period % len(outputs)] @ state[0]
+        return _frame(history, range(periods), "period", self.variables)
+
+    def simulated_volatilities(self, draws: int, *, seed: int = 0) -> pd.DataFrame:
+        """Simulated standard deviations, with standard errors that allow for autocorrelation."""
+        draws = whole_number("draws", draws, MIN_DRAWS, MAX_DRAWS)
+        seed = whole_number("seed", seed, 0, MAX_SEED)
+        estimates = np.column_stack(paths.simulated_volatility(self._solved.moments, draws, seed))
+        columns = ["simulated_std", "simulated_std_error"]
+        return _frame(estimates[: len(self.variables)], self.variables, "variable", columns)
+
+    def to_dynare(self) -> str:
+        """The text of a .mod file that Dynare runs to the same numbers. Needs the exact method."""
+        return as_dynare_file(self._solved.case)
+
+
+def _frame(values: Array, index: Sequence[object], name: str, columns: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(values, index=pd.Index(index, name=name), columns=list(columns), copy=True)
+
+
+def _series(values: Array, labels: tuple[str, ...], index_name: str, name: str) -> pd.Series:
+    return pd.Series(values, index=_index(labels, index_name).view(), name=name, copy=True)
+
+
+@lru_cache(maxsize=32)
+def _index(labels: tuple[str, ...], name: str) -> pd.Index:
+    """Making an index takes a good part of the time that solving does."""
+    return pd.Index(labels, name=name)

@@ -1,0 +1,1 @@
+"""Text, dates, cells and workbooks, as users save them."""
