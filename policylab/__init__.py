@@ -7,15 +7,14 @@ from policylab.errors import InputError, NoSolutionError, PolicyLabError
 from policylab.version import __version__
 
 if TYPE_CHECKING:
-    from policylab.api import frontier, run, save, solve
+    from policylab.api import figures, frontier, run, save, solve
+    from policylab.api.fits import fit
     from policylab.economy.equilibrium import Equilibrium
-    from policylab.experiments.fitting import fit
-    from policylab.experiments.fitting_sample import Reading
-    from policylab.experiments.results import Results
-    from policylab.experiments.storage import load_results
+    from policylab.estimation.sources import Reading
     from policylab.models import Model, load_model, parse_model
     from policylab.replication import replicate
-    from policylab.report import figures
+    from policylab.results.results import Results
+    from policylab.results.storage import load_results
 
 __all__ = [
     "Equilibrium",
@@ -40,15 +39,14 @@ __all__ = [
 
 # Names load on first use, so that `policylab --help` need not wait for numpy.
 _HOMES = {
-    "analysis.equilibrium": ("Equilibrium",),
-    "api": ("frontier", "run", "save", "solve"),
-    "experiments.fitting": ("fit",),
-    "experiments.fitting_sample": ("Reading",),
-    "experiments.results": ("Results",),
-    "experiments.storage": ("load_results",),
+    "economy.equilibrium": ("Equilibrium",),
+    "api": ("figures", "frontier", "run", "save", "solve"),
+    "api.fits": ("fit",),
+    "estimation.sources": ("Reading",),
+    "results.results": ("Results",),
+    "results.storage": ("load_results",),
     "models": ("Model", "load_model", "parse_model"),
     "replication": ("replicate",),
-    "report": ("figures",),
 }
 
 

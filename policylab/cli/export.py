@@ -33,12 +33,12 @@ def export(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Export saved results as LaTeX tables or an Excel workbook."""
-    from policylab.experiments.storage import load_results
-    from policylab.report import contents
     from policylab.report.latex import latex_document
     from policylab.report.spreadsheet import write_workbook
+    from policylab.results.storage import load_results
+    from policylab.studies.catalogue import contents_of
 
-    results = load_results(folder)
+    contents = contents_of(load_results(folder))
     target = out or Path((folder.resolve().name or "results") + SUFFIXES[form])
     if os.path.isdir(target):
         raise InputError(f"{target} is a folder. Give --out the name of a file.")
@@ -51,9 +51,9 @@ def export(
         try:
             with draft.open("wb") as file:
                 if form is Format.XLSX:
-                    write_workbook(results, file)
+                    write_workbook(contents, file)
                 else:
-                    file.write(latex_document(results.title, contents.tables(results)).encode())
+                    file.write(latex_document(contents.results.title, contents.tables()).encode())
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

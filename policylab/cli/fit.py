@@ -10,8 +10,6 @@ import typer
 from policylab.cli import data
 from policylab.cli.shared import DEFAULT_OUT, Assignments, Out, finish, parse_assignments, progress_bar
 
-_TABLES = ("errors.csv", "parameters.csv", "states.csv", "yields.csv", "report.html")
-
 
 def _option(name: str, metavar: str, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, show_default=False)
@@ -76,11 +74,9 @@ def fit(
     Writes the estimates, the latent states, the pricing errors, charts and a report. --set takes options,
     such as factors=2 or frequency=monthly, and fixes parameters.
     """
-    from policylab import api
+    from policylab.api import fits
     from policylab.data import ReadOptions
-    from policylab.experiments import fitting
-    from policylab.experiments.fitting_sample import Reading
-    from policylab.experiments.folder import staging_area
+    from policylab.estimation.sources import Reading
 
     options = ReadOptions(
         date_order=date_order, decimal=decimal, units=units, sheet=sheet, date_column=date_column
@@ -96,11 +92,9 @@ def fit(
         macro_columns=macro_column or (),
         options=None if options == ReadOptions() else options,
     )
-    with staging_area(out, _TABLES):
-        pass  # a folder that cannot take the results is refused now, not after a long fit
     try:
         with _stage_bars() as progress:
-            results = fitting.fit(
+            results = fits.fit(
                 model,
                 yields=yields or None,
                 policy_rate=policy_rate or None,
@@ -114,8 +108,8 @@ def fit(
                 reading=reading,
                 example=example,
                 progress=progress,
+                out=out,
             )
-        api.save(results, out)
     except KeyboardInterrupt:
         typer.echo("Interrupted. Earlier results are unchanged.", err=True)
         raise typer.Exit(130) from None

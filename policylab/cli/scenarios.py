@@ -14,8 +14,8 @@ from policylab.errors import InputError, choose
 
 def list_scenarios() -> None:
     """List the shipped scenarios and models."""
-    from policylab.experiments.scenario_files import open_scenario, shipped_scenarios
     from policylab.models.model import load_model, shipped_models
+    from policylab.running.documents import open_scenario, shipped_scenarios
 
     scenarios = {name: open_scenario(path).tables["title"] for name, path in shipped_scenarios().items()}
     models = {name: load_model(name).title for name in shipped_models()}
@@ -41,8 +41,8 @@ def new(
     ] = None,
 ) -> None:
     """Write a commented scenario, and if you wish a model, to edit."""
-    from policylab.experiments.scenario_files import shipped_scenarios
     from policylab.models.model import SUFFIX, shipped_model_text, shipped_models
+    from policylab.running.documents import shipped_scenarios
 
     stem = name.removesuffix(".toml").removesuffix(SUFFIX)
     if not Path(stem).name:

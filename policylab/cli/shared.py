@@ -14,7 +14,7 @@ import typer
 from policylab.errors import InputError
 
 if TYPE_CHECKING:
-    from policylab.experiments.results import Results
+    from policylab.results.results import Results
 
 FAILURES_SHOWN = 12
 
@@ -88,12 +88,13 @@ def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
 
 def finish(results: "Results", out: Path) -> None:
     """Print the summary and the failures, and exit with status 1 if there are any."""
-    from policylab.report.console import print_summary
+    from policylab.report.console import summary
+    from policylab.studies.catalogue import contents_of
 
     if results.tables:
         report = " Open report.html there." if (out / "report.html").is_file() else ""
         try:
-            print_summary(results)
+            print(summary(contents_of(results)))
             typer.echo(f"Results are in {out}.{report}")
         except OSError:
             # The results are saved, so a reader that has gone, such as `head`, must not change the status.

@@ -1,6 +1,5 @@
 """The user's choice of pricer, calendar and maturities, checked once for all cases."""
 
-import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -43,7 +42,6 @@ class Design:
     enactment: Enactment
     months: tuple[float, ...]
     calendar: Calendar | None = field(repr=False)  # None stands for the economy's own
-    calendar_digest: str  # a sweep resumes only if the design's repr is unchanged
     period: str | None
     policy_rate: str | None
     rate_scale: float | None
@@ -124,7 +122,6 @@ def make_design(
         enactment=enactment,
         months=_months(USUAL_MONTHS if maturities_months is None else maturities_months),
         calendar=calendar,
-        calendar_digest=hashlib.sha256(calendar.times(10).tobytes()).hexdigest() if calendar else "",
         period=period,
         policy_rate=policy_rate,
         rate_scale=rate_scale,

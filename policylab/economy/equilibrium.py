@@ -81,8 +81,7 @@ class Equilibrium:
 
     def means(self) -> pd.Series:
         """Long-run means; missing for a variable with a unit root."""
-        means = np.where(self._solved.moments.stationary, self._solved.moments.mean, np.nan)
-        return _series(means[: len(self.variables)], self.variables, "variable", "mean")
+        return _series(self._solved.means, self.variables, "variable", "mean")
 
     def correlations(self) -> pd.DataFrame:
         return _frame(self._solved.correlations(), self.variables, "variable", self.variables)

@@ -1,22 +1,8 @@
-"""What the determinacy map and the volatility frontier need to know about a case."""
+"""The variables that a model's policy cares about."""
 
-from policylab.economy.case import Case
-from policylab.errors import NoSolutionError
 from policylab.models.forms import CONSTANT
 from policylab.models.scalars import Scalar
 from policylab.models.system import System
-from policylab.solvers.qz import IndeterminateError, solve_rule
-
-
-def determinacy(case: Case) -> str:
-    """Classify a simple rule: "unique", "indeterminate" or "no stable solution"."""
-    try:
-        solve_rule(case.matrices().problem)
-    except IndeterminateError:
-        return "indeterminate"
-    except NoSolutionError:
-        return "no stable solution"
-    return "unique"
 
 
 def goal_weights(system: System) -> dict[str, Scalar]:

@@ -1,6 +1,7 @@
 """The coefficients of a simple rule that minimise the exact unconditional loss, within bounds."""
 
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -8,18 +9,36 @@ from policylab.arrays import Array
 from policylab.economy.case import Case
 from policylab.economy.solved import Solved
 from policylab.errors import NoSolutionError, PolicyLabError
+from policylab.models.calibration import Compiled
 from policylab.solvers.qz import solve_rule
 
 TRIAL_POINTS = 32
 MAX_RESTARTS = 8
+REMEMBERED = 10_000
 # A coefficient without a bound is searched this far, in multiples of its starting size.
 FAR = 1e4
 
 
-def best_coefficients(case: Case) -> tuple[dict[str, float], tuple[str, ...]]:
-    """Return the coefficients, and notes on those that a bound or determinacy stopped.
+Found = tuple[dict[str, float], tuple[str, ...]]
+# Every later step of a Dynare script asks again for the coefficients that an `osr` found.
+_FOUND: WeakKeyDictionary[Compiled, dict[frozenset[tuple[str, float]], Found]] = WeakKeyDictionary()
 
-    The search is local, from the given values and from the best of some seeded points. Only rules with a
+
+def best_coefficients(case: Case) -> Found:
+    """Return the coefficients, and notes on those that a bound or determinacy stopped."""
+    found, key = (
+        _FOUND.setdefault(case.calibration.compiled, {}),
+        frozenset(case.calibration.overrides.items()),
+    )
+    if key not in found:
+        if len(found) >= REMEMBERED:
+            found.clear()
+        found[key] = _search(case)
+    return found[key]
+
+
+def _search(case: Case) -> Found:
+    """The search is local, from the given values and from the best of some seeded points. Only rules with a
     unique stable solution compete.
     """
     marked = case.calibration.system.optimised

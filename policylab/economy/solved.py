@@ -50,6 +50,10 @@ class Solved:
         return self.moments.std[: len(self.variables)]
 
     @property
+    def means(self) -> Array:
+        return np.where(self.moments.stationary, self.moments.mean, np.nan)[: len(self.variables)]
+
+    @property
     def unit_root_variables(self) -> tuple[str, ...]:
         return tuple(name for name, std in zip(self.variables, self.std, strict=True) if std == np.inf)
 

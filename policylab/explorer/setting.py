@@ -8,9 +8,9 @@ from typing import Any
 import tomli_w
 
 from policylab.api import solve
-from policylab.experiments.scenario_files import DEFAULT_SCENARIO, open_scenario
 from policylab.models.model import DEFAULT_MODEL
 from policylab.report.style import PROCEDURES
+from policylab.running.documents import DEFAULT_SCENARIO, open_scenario
 
 Setting = Mapping[str, Any]  # the value of each control, by the name that a scenario gives it
 

@@ -11,14 +11,14 @@ import jinja2
 
 from policylab.api import run
 from policylab.errors import InputError
-from policylab.experiments.results import Results
 from policylab.explorer.setting import Setting, scenario
-from policylab.report import contents
-from policylab.report.economy.study import Study
-from policylab.report.economy.verdicts import verdicts
 from policylab.report.files import svg_image
 from policylab.report.style import PROCEDURES, procedure_look
 from policylab.report.words import cells, listed
+from policylab.results.results import Results
+from policylab.studies.catalogue import contents_of
+from policylab.studies.ranking.verdicts import verdicts
+from policylab.studies.shared.arrangement import Arrangement
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def summary(setting: Setting) -> str:
         return _render("summary", problems=[("This combination is not available.", str(error))])
     if not results.tables:
         return _render("summary", problems=_problems(results))
-    verdict, _, basis = next(verdicts(Study(results))).partition(" The loss is ")
+    verdict, _, basis = next(verdicts(Arrangement(results))).partition(" The loss is ")
     return _render(
         "summary",
         verdict=verdict,
@@ -82,7 +82,7 @@ def charts(setting: Setting, view: View, shock: str) -> str:
             results = replace(results, tables={view.table: table[table["shock"] == shock]})
         drawn = [
             (chart.name, _without_files(chart.caption), base64.b64encode(svg_image(chart)).decode())
-            for chart in contents.charts(results)
+            for chart in contents_of(results).charts()
             if chart.name in view.charts
         ]
     return _render("charts", problems=problems, charts=drawn)
@@ -104,13 +104,13 @@ def _problems(results: Results, only: str = "") -> list[tuple[str, str]]:
 
 def _numbers(results: Results) -> dict[str, Any]:
     """The report's ranking and volatility tables, side by side."""
-    tables, study = {table.name: table for table in contents.tables(results)}, Study(results)
+    tables, names = {table.name: table for table in contents_of(results).tables()}, Arrangement(results)
     ranking, volatility = tables["ranking"], tables["volatility"]
     ranking = replace(ranking, frame=ranking.frame.drop(columns="Rank"))
     stds = {row[0]: row[1:] for row in cells(volatility)}
     return {
         "loss_headings": list(ranking.frame.columns[1:]),
-        "std_headings": [study.label(name) for name in volatility.frame.columns[1:]],
+        "std_headings": [names.label(name) for name in volatility.frame.columns[1:]],
         "rows": [
             (name, procedure_look(name, PROCEDURES).colour, [*losses, *stds[name]])
             for name, *losses in cells(ranking)

@@ -117,10 +117,6 @@ def setting_names(model: Model) -> tuple[str, ...]:
     return (*model._options, *model._parameter_names)
 
 
-def source_of(model: Model) -> syntax.Source:
-    return model._source
-
-
 def lagged_states(model: Model) -> tuple[str, ...]:
     return model._lagged_states
 

@@ -1,8 +1,8 @@
 """The papers' printed numbers and conclusions beside the lab's own. Internal: use `policylab.replicate`."""
 
-from policylab.experiments.results import Results, new_record
 from policylab.replication.operating_procedures import coefficients, conclusions
 from policylab.replication.term_structure import term_structure_checks
+from policylab.results.results import Results, new_record
 
 
 def replicate() -> Results:

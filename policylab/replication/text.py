@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from policylab.experiments.results import Results
 from policylab.replication.operating_procedures import PRINTED_TOLERANCE, PROCEDURES, TABLES
+from policylab.results.results import Results
 
 WIDTH = 100
 

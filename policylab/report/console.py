@@ -4,9 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from policylab.experiments.results import Results
-from policylab.report import contents
-from policylab.report.contents import Table
+from policylab.report.contents import Contents, Table
 from policylab.report.words import LONG_LABEL, cells, column_widths, panels, printable
 
 WIDTH = 80
@@ -14,18 +12,15 @@ MOST_ROWS = 30
 MOST_NOTES = 12
 
 
-def print_summary(results: Results) -> None:
-    print(summary(results))
-
-
-def summary(results: Results) -> str:
+def summary(contents: Contents) -> str:
     """The title, the findings, the main tables and the notes, in lines of at most 80 characters."""
+    results = contents.results
     title = _wrap(results.title)
     blocks = [[*title, "=" * max(map(len, title), default=0)]]
-    findings = contents.headlines(results)
+    findings = contents.headlines()
     blocks += [_wrap(finding) for finding in findings[:1]]
     blocks.append([line for finding in findings[1:] for line in _wrap(finding, "- ")])
-    blocks += [list(_table(table)) for table in contents.tables(results) if table.in_console]
+    blocks += [list(_table(table)) for table in contents.tables() if table.in_console]
     notes = list(results.notes[:MOST_NOTES])
     if hidden := len(results.notes[MOST_NOTES:]):
         notes.append(f"run.json has {hidden:,} more.")

@@ -1,43 +1,16 @@
-"""What a report is made of, and which modules supply it for each kind of result."""
+"""What a report is made of, and how it is gathered from the studies that contribute to it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
 
-from policylab.errors import InputError
-from policylab.experiments.results import Results
+from policylab.results.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-class Contributor(NamedTuple):
-    """Two modules of this package. They are apart so that the terminal summary needs no matplotlib.
-
-    `text` defines `findings(results)` and `tables(results)`, and `charts` defines `charts(results)`.
-    Each function returns or yields whatever the tables at hand allow, the most important first.
-    """
-
-    text: str
-    charts: str
-    gives_way: bool = False  # after another's findings, the terminal shows only the first of its own
-
-
-CONTRIBUTORS: dict[str, tuple[Contributor, ...]] = {
-    "economy": (
-        Contributor("coupling.summary", "coupling.charts"),
-        Contributor("economy.summary", "economy.charts", gives_way=True),
-    ),
-    "pricer": (Contributor("pricer.summary", "pricer.charts"),),
-    "fit": (
-        Contributor("fitting.summary", "fitting.charts"),
-        Contributor("fitting.piazzesi_summary", "fitting.piazzesi_charts"),
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -67,39 +40,66 @@ class Table:
 
 
 Named = TypeVar("Named", Chart, Table)
+View = TypeVar("View")
 
 
-def findings(results: Results) -> list[str]:
-    return _gather(results, "text", "findings")
+class Contributor(Generic[View]):
+    """Each method gives whatever the tables at hand allow, the most important first.
+
+    They see nothing but the tables and the record, so they work on saved results too. `charts` imports its
+    module when it is called, so that a run without charts needs no matplotlib.
+    """
+
+    leads: ClassVar[bool] = False  # after its findings, the terminal shows only one more
+
+    @staticmethod
+    def view(results: Results) -> Any:
+        """What the other methods are given."""
+        return results
+
+    @staticmethod
+    def findings(run: View, /) -> Iterable[str]:
+        return ()
+
+    @staticmethod
+    def summaries(run: View, /) -> Iterable[Table]:
+        return ()
+
+    @staticmethod
+    def charts(run: View, /) -> Iterable[Chart]:
+        return ()
 
 
-def headlines(results: Results) -> list[str]:
-    """The findings that the terminal shows. A coupled run is about its curve; the report has the rest."""
-    shown: list[str] = []
-    for one in _contributors(results):
-        own = list(import_module(f"{__package__}.{one.text}").findings(results))
-        shown += own[:1] if shown and one.gives_way else own
-    return shown
+class Contents:
+    def __init__(self, results: Results, contributors: Sequence[type[Contributor[Any]]]) -> None:
+        self.results = results
+        self._parts = [(one, one.view(results)) for one in contributors]
 
+    def findings(self) -> list[str]:
+        sentences = [sentence for one, view in self._parts for sentence in one.findings(view)]
+        record, tables = self.results.record, ", ".join(self.results.tables)
+        cases, solved = (record["diagnostics"].get(key, 0) for key in ("cases", "solved"))
+        if tables and not sentences:
+            sentences.append(f"Solved {solved:,} case{'s' * (solved != 1)}, with these tables: {tables}.")
+        if failed := cases - solved:
+            has, is_ = ("has", "is") if failed == 1 else ("have", "are")
+            excluded = f" or {is_} left out" if record["scenario"].get("exclude") else ""
+            sentences.append(
+                f"Of {cases:,} case{'s' * (cases != 1)}, {failed:,} {has} no solution{excluded}."
+            )
+        return sentences
 
-def tables(results: Results) -> list[Table]:
-    return _with_file_names(table for table in _gather(results, "text", "tables") if len(table.frame))
+    def headlines(self) -> list[str]:
+        """The findings that the terminal shows. A coupled run is about its curve; the report has the rest."""
+        leading = sum(len(list(one.findings(view))) for one, view in self._parts if one.leads)
+        return self.findings()[: leading + 1 if leading else None]
 
+    def tables(self) -> list[Table]:
+        tables = (table for one, view in self._parts for table in one.summaries(view))
+        return _with_file_names(table for table in tables if len(table.frame))
 
-def charts(results: Results) -> list[Chart]:
-    return _with_file_names(_gather(results, "charts", "charts"))
-
-
-def _contributors(results: Results) -> tuple[Contributor, ...]:
-    kind = results.record.get("kind")
-    if kind not in CONTRIBUTORS:
-        raise InputError(f"This version of policylab cannot report on results of the kind {kind!r}.")
-    return CONTRIBUTORS[kind]
-
-
-def _gather(results: Results, module: str, function: str) -> list[Any]:
-    modules = [import_module(f"{__package__}.{getattr(one, module)}") for one in _contributors(results)]
-    return [item for one in modules for item in getattr(one, function)(results)]
+    def charts(self) -> list[Chart]:
+        return _with_file_names(chart for one, view in self._parts for chart in one.charts(view))
 
 
 def _with_file_names(items: Iterable[Named]) -> list[Named]:

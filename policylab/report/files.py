@@ -8,8 +8,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from policylab.experiments.results import Results
-from policylab.report import contents
+from policylab.report.contents import Chart, Contents
 from policylab.report.latex import latex_table
 from policylab.report.page import report_page
 
@@ -18,25 +17,25 @@ PNG_DPI = 170
 _FILE_STYLE: Any = ["default", {"svg.fonttype": "none", "svg.hashsalt": "policylab", "hatch.linewidth": 0.6}]
 
 
-def write_report(results: Results, folder: Path) -> None:
+def write_report(contents: Contents, folder: Path) -> None:
     """Write figures/NAME.png and .svg, latex/NAME.tex and report.html, one chart in memory at a time."""
     folder = Path(folder)
     drawn = []
     with matplotlib.style.context(_FILE_STYLE), warnings.catch_warnings():
         # The bundled font lacks some scripts. The SVG files, and so the report, use the reader's fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        for chart in contents.charts(results):
+        for chart in contents.charts():
             png, svg = _images(chart.draw())
             _write(folder / "figures" / f"{chart.name}.png", png)
             _write(folder / "figures" / f"{chart.name}.svg", svg)
             drawn.append((chart, svg))
-    tables = contents.tables(results)
+    tables = contents.tables()
     for table in tables:
         _write(folder / "latex" / f"{table.name}.tex", latex_table(table).encode())
-    _write(folder / "report.html", report_page(results, drawn, tables).encode(errors="replace"))
+    _write(folder / "report.html", report_page(contents, drawn, tables).encode(errors="replace"))
 
 
-def svg_image(chart: contents.Chart) -> bytes:
+def svg_image(chart: Chart) -> bytes:
     """Draw one chart as the report shows it."""
     with matplotlib.style.context(_FILE_STYLE):
         return _svg(_laid_out(chart.draw()))

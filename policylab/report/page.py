@@ -7,16 +7,15 @@ from typing import Any
 import jinja2
 import tomli_w
 
-from policylab.experiments.results import Results
-from policylab.report import contents
-from policylab.report.contents import Chart, Table
+from policylab.report.contents import Chart, Contents, Table
 from policylab.report.words import cells, panels, with_subheadings
+from policylab.results.results import Results
 
 FAILURES_SHOWN = 50
 PAGE_WIDTH = 94  # digits that fit between the margins of A4, in a wide font
 
 
-def report_page(results: Results, drawn: Sequence[tuple[Chart, bytes]], tables: Sequence[Table]) -> str:
+def report_page(contents: Contents, drawn: Sequence[tuple[Chart, bytes]], tables: Sequence[Table]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("policylab.report"),
         autoescape=True,
@@ -24,11 +23,11 @@ def report_page(results: Results, drawn: Sequence[tuple[Chart, bytes]], tables: 
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    record = results.record
+    results, record = contents.results, contents.results.record
     return environment.get_template("report.html").render(
         title=results.title,
         description=record["scenario"].get("description"),
-        findings=contents.findings(results),
+        findings=contents.findings(),
         charts=[(chart, base64.b64encode(svg).decode()) for chart, svg in drawn],
         tables=[
             (table, subheadings, cells(table), panels(table, PAGE_WIDTH))

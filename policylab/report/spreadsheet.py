@@ -11,8 +11,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from policylab.experiments.results import Results
-from policylab.report import contents
+from policylab.report.contents import Contents
 from policylab.report.page import scenario_text
 from policylab.report.words import printable
 
@@ -20,23 +19,24 @@ SHEET_ROWS = 1_048_575  # Excel's limit, less the heading
 BOLD = Font(bold=True)
 
 
-def write_workbook(results: Results, file: IO[bytes]) -> None:
+def write_workbook(contents: Contents, file: IO[bytes]) -> None:
     """Write a sheet with the findings and settings, then every table in full; a long one takes several."""
     book = Workbook(write_only=True)
-    _summary(book.create_sheet("Summary"), results)
-    for name, table in results.tables.items():
+    _summary(book.create_sheet("Summary"), contents)
+    for name, table in contents.results.tables.items():
         for part, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS), start=1):
             title = re.sub(r"\W", "_", name)[:26] + (f" {part}" if part > 1 else "")
             _data(book.create_sheet(title), table[first : first + SHEET_ROWS])
     book.save(file)
 
 
-def _summary(sheet: Any, results: Results) -> None:
+def _summary(sheet: Any, contents: Contents) -> None:
+    results = contents.results
     sheet.column_dimensions["A"].width = 18
     sheet.append(_row(sheet, [results.title], BOLD))
-    for finding in contents.findings(results):
+    for finding in contents.findings():
         sheet.append(_row(sheet, [finding]))
-    for table in contents.tables(results):
+    for table in contents.tables():
         sheet.append([])
         sheet.append(_row(sheet, [table.title], BOLD))
         _append(sheet, table.frame)

@@ -7,8 +7,8 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
-from policylab.experiments.results import describe_case
 from policylab.report.contents import Table
+from policylab.results.results import describe_case
 
 MISSING = "n/a"
 INFINITE = "infinite"

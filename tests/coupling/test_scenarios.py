@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import policylab
 from policylab import InputError
 from policylab.coupling import couple
-from policylab.experiments.storage import to_csv
+from policylab.results.storage import to_csv
 
 KEYS = ["regime", "procedure", "policy", "method"]
 MODEL = """
@@ -61,7 +61,7 @@ def test_the_contracts_table(tmp_path):
 
 
 def test_only_volatility_couples_nothing(monkeypatch):
-    monkeypatch.setattr("policylab.experiments.term_structure.CurveTables", None)
+    monkeypatch.setattr("policylab.studies.coupled_curve.curves.CurveTables", None)
     assert list(policylab.run({"term_structure": {}}, only="volatility").tables) == ["volatility"]
     with pytest.raises(TypeError):
         policylab.run({"term_structure": {}})

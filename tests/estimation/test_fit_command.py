@@ -15,7 +15,7 @@ from policylab.data.labels import maturity_name
 from policylab.estimation import realdon
 from policylab.estimation.announcements import announced, calendar_warnings
 from policylab.estimation.sample import thinned
-from policylab.report import contents
+from policylab.studies.catalogue import contents_of
 
 QUICK = {"k": 320, "q": 0.012, "m": 0.05, "sigma_error": 3e-4}
 
@@ -126,7 +126,7 @@ def test_another_banks_calendar_gets_a_warning():
 
 def test_an_example_is_labelled_as_simulated_everywhere():
     results = policylab.fit("realdon", example=True, set=QUICK)
-    assert "simulated" in results.title and "simulated" in contents.findings(results)[0]
+    assert "simulated" in results.title and "simulated" in contents_of(results).findings()[0]
     assert "simulated" in policylab.figures(results, only="states")["states"].get_suptitle()
     assert results["parameters"].set_index("parameter")["true_value"]["b"] == 0.3
 

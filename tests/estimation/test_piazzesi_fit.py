@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from policylab import report
+from policylab import fit, report
 from policylab.curves import make_pricer
 from policylab.errors import InputError
 from policylab.estimation.estimate import silent
@@ -14,8 +14,7 @@ from policylab.estimation.piazzesi import ESTIMATOR
 from policylab.estimation.piazzesi.example import example
 from policylab.estimation.piazzesi.history import choose_anchors
 from policylab.estimation.piazzesi.taylor import read_macro
-from policylab.experiments.fitting import fit
-from policylab.report import contents
+from policylab.studies.catalogue import contents_of
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +55,7 @@ def test_stochastic_volatility_is_recovered():
 
 
 def test_the_report_has_her_comparisons(results):
-    text = " ".join(contents.findings(results))
+    text = " ".join(contents_of(results).findings())
     assert "At the unused 3m and 9m" in text and "The Taylor rules are skipped" in text
     counts = results["forecasts"].set_index("actual")
     meetings = results["meetings"]

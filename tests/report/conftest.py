@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import policylab
-from policylab.experiments.results import Results
+from policylab.results.results import Results
 
 PROCEDURES = ["RR", "1MR", "3MR"]
 

@@ -9,9 +9,10 @@ from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
 import policylab
-from policylab.experiments.results import Results
-from policylab.report import canvas, contents
+from policylab.report import canvas
 from policylab.report.style import look, procedure_look
+from policylab.results.results import Results
+from policylab.studies.catalogue import contents_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -24,7 +25,7 @@ def drawn(results, name):
 
 
 def names(results):
-    return [chart.name for chart in contents.charts(results)]
+    return [chart.name for chart in contents_of(results).charts()]
 
 
 def series(panel):
@@ -167,8 +168,8 @@ def test_any_scenario_and_any_tables_give_charts_that_fit(scenario, only, expect
     assert set(figures) == expected
     for figure in figures.values():
         assert_fits(figure)
-    assert contents.findings(results)
-    assert contents.tables(results)
+    assert contents_of(results).findings()
+    assert contents_of(results).tables()
 
 
 def test_each_table_alone_is_enough(paper):
@@ -191,7 +192,7 @@ def test_the_steps_of_a_script_are_its_series(tmp_path):
 
 def test_many_settings_give_few_charts_and_say_so():
     regimes = {f"r{place}": {"rho_u": place / 50} for place in range(40)}
-    charts = contents.charts(policylab.run(NK | {"regimes": regimes, "compare": POLICIES}))
+    charts = contents_of(policylab.run(NK | {"regimes": regimes, "compare": POLICIES})).charts()
     assert len(charts) < 15
     assert "the first 12 of 40 settings" in charts[0].caption
 

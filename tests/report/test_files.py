@@ -12,10 +12,11 @@ from typer.testing import CliRunner
 
 import policylab
 from policylab.cli.app import app
-from policylab.report import contents, spreadsheet
+from policylab.report import spreadsheet
 from policylab.report.contents import Table
 from policylab.report.files import write_report
 from policylab.report.latex import escape, latex_table
+from policylab.studies.catalogue import contents_of
 
 
 def export(*arguments):
@@ -23,7 +24,7 @@ def export(*arguments):
 
 
 def test_every_chart_is_written_twice_and_embedded(awkward):
-    charts = contents.charts(policylab.load_results(awkward))
+    charts = contents_of(policylab.load_results(awkward)).charts()
     expected = {f"{chart.name}.{suffix}" for chart in charts for suffix in ("png", "svg")}
     assert {path.name for path in (awkward / "figures").iterdir()} == expected
     page = (awkward / "report.html").read_text(encoding="utf-8")
@@ -52,7 +53,7 @@ def test_the_settings_in_the_report_repeat_the_run(awkward, tmp_path):
 def test_saved_results_give_the_same_files_as_fresh_ones(tmp_path):
     scenario = {"model": "new-keynesian", "compare": {"policy": ["commitment", "discretion"]}}
     policylab.save(policylab.run(scenario, only="ranking"), tmp_path / "fresh")
-    write_report(policylab.load_results(tmp_path / "fresh"), tmp_path / "saved")
+    write_report(contents_of(policylab.load_results(tmp_path / "fresh")), tmp_path / "saved")
     for name in ("report.html", "figures/ranking.png", "latex/ranking.tex"):
         assert (tmp_path / "saved" / name).read_bytes() == (tmp_path / "fresh" / name).read_bytes()
 

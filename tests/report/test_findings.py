@@ -5,10 +5,10 @@ from math import inf
 import pytest
 
 import policylab
-from policylab.experiments.results import Results
-from policylab.report import contents
-from policylab.report.console import print_summary, summary
+from policylab.report.console import summary
 from policylab.report.words import number, percent, share
+from policylab.results.results import Results
+from policylab.studies.catalogue import contents_of
 
 
 @pytest.mark.parametrize(
@@ -27,13 +27,13 @@ from policylab.report.words import number, percent, share
     ],
 )
 def test_the_verdict_on_one_setting(invented, losses, sentence):
-    first = contents.findings(invented([losses]))[0]
+    first = contents_of(invented([losses])).findings()[0]
     assert first.startswith(sentence)
     assert "unconditional mean of the common yardstick" in first
 
 
 def test_a_change_of_leader_along_a_parameter_is_located(invented):
-    findings = contents.findings(invented([[1, 2, 3], [1, 2, 3], [2, 1, 3], [None, 1, 3]]))
+    findings = contents_of(invented([[1, 2, 3], [1, 2, 3], [2, 1, 3], [None, 1, 3]])).findings()
     assert findings[1] == (
         "RR wins at sigma_eps = 0.2 to 0.4; 1MR wins at sigma_eps = 0.6; "
         "there is no ranking at sigma_eps = 0.8."
@@ -45,15 +45,17 @@ def test_a_change_of_leader_along_a_parameter_is_located(invented):
 def test_a_sweep_gives_no_win_for_a_tie_or_a_missing_rival(invented):
     losses = 4 * [[1, 2, 3]] + [[2, 1, 3]] + 2 * [[1.005, 1, 3]] + [[1, None, 3], [None] * 3, [inf] * 3]
     results = invented(losses, sampled=True)
-    assert contents.findings(results)[0].startswith(
-        "Over 10 comparisons, RR wins 40% and 1MR wins 10%; 20% are ties; 30% are undecided"
+    assert (
+        contents_of(results)
+        .findings()[0]
+        .startswith("Over 10 comparisons, RR wins 40% and 1MR wins 10%; 20% are ties; 30% are undecided")
     )
-    frame = contents.tables(results)[0].frame
+    frame = contents_of(results).tables()[0].frame
     assert frame[["Wins", "Ties", "Lowest"]].to_numpy().tolist() == [[40, 20, 40], [10, 20, 30], [0, 0, 0]]
 
 
 def test_the_papers_finding(paper):
-    findings = contents.findings(paper)
+    findings = contents_of(paper).findings()
     assert findings[0].startswith("1MR has the lowest loss, or ties for it, in all 4 settings.")
     assert findings[1].startswith("In calm under commitment, RR, 1MR and 3MR tie")
     turmoil = {"rho_eps": 0.9, "sigma_eps": 1.0}
@@ -65,16 +67,19 @@ def test_the_papers_finding(paper):
 def test_the_cost_of_fewer_meetings_is_measured_from_the_most_frequent():
     results = policylab.run({"compare": {"meetings_per_year": [4, 12, 6]}}, only=["losses", "rules"])
     loss = results["losses"].query("criterion == 'yardstick'").set_index("meetings_per_year")["loss"]
-    sentence = contents.findings(results)[0]
+    sentence = contents_of(results).findings()[0]
     assert sentence.startswith("Going from 12 meetings a year to 6 changes the loss (the unconditional mean")
     assert sentence.endswith(f"; to 4, by +{100 * (loss[4] / loss[12] - 1):.1f}%.")
-    costs, rules = contents.tables(results)[:2]
+    tables = {table.name: table for table in contents_of(results).tables()}
+    costs, rules = tables["cost-of-meetings"], tables["reaction-functions"]
     assert costs.name == "cost-of-meetings"
     assert list(rules.frame.columns[:2]) == ["meetings_per_year", "month"]
 
 
 def test_tables_hold_the_numbers_of_the_tidy_ones(paper):
-    tables = {table.name: table.frame.set_index(list(table.frame)[:3]) for table in contents.tables(paper)}
+    tables = {
+        table.name: table.frame.set_index(list(table.frame)[:3]) for table in contents_of(paper).tables()
+    }
     keys = ["regime", "policy", "procedure"]
     for name, source, label, value in [
         ("volatility", "volatility", "variable", "std"),
@@ -92,14 +97,14 @@ def test_tables_hold_the_numbers_of_the_tidy_ones(paper):
 def test_means_are_shown_only_where_they_are_not_zero():
     def means(target):
         results = policylab.run({"model": "new-keynesian"}, set={"policy": "discretion", "y_star": target})
-        return [table.frame for table in contents.tables(results) if table.name == "means"]
+        return [table.frame for table in contents_of(results).tables() if table.name == "means"]
 
     assert means(0) == []
     assert means(1)[0].loc[0, "pi"] > 0.5  # the inflation bias
 
 
 def test_the_summary_leads_with_the_finding_and_fits_a_terminal(paper, capsys):
-    print_summary(paper)
+    print(summary(contents_of(paper)))
     lines = capsys.readouterr().out.splitlines()
     assert lines[0] == "Calm and turmoil"
     assert lines[3].startswith("1MR has the lowest loss")
@@ -109,7 +114,7 @@ def test_the_summary_leads_with_the_finding_and_fits_a_terminal(paper, capsys):
 
 
 def test_the_summary_shows_markup_as_text_and_names_unit_roots(awkward):
-    text = summary(policylab.load_results(awkward))
+    text = summary(contents_of(policylab.load_results(awkward)))
     assert "[bold]\\x" in text
     assert "\x1b" not in text
     assert "infinite" in text
@@ -119,7 +124,9 @@ def test_the_summary_shows_markup_as_text_and_names_unit_roots(awkward):
 def test_long_names_do_not_widen_the_summary():
     regimes = {"word " * 40: {}, "x" * 200: {"rho_u": 0.9}}
     scenario = {"title": "y" * 300, "model": "new-keynesian", "regimes": regimes}
-    text = summary(policylab.run(scenario, set={"policy": ["commitment", "rule"]}, only="volatility"))
+    text = summary(
+        contents_of(policylab.run(scenario, set={"policy": ["commitment", "rule"]}, only="volatility"))
+    )
     assert max(map(len, text.splitlines())) <= 80
     assert "0.243" in text
 
@@ -132,13 +139,14 @@ def test_the_summary_of_a_huge_sweep_reads_no_table(invented):
     record = invented([[1, 2, 3]], sampled=True).record
     record["scenario"]["sample"]["draws"] = 100_000
     record["diagnostics"] = {"cases": 300_000, "solved": 300_000}
-    assert "Solved 300,000 cases" in summary(Results(Unreadable(volatility=None), record))
+    assert "Solved 300,000 cases" in summary(contents_of(Results(Unreadable(volatility=None), record)))
 
 
 def test_the_summary_does_not_load_matplotlib(awkward):
     code = (
         "import sys, policylab; from policylab.report.console import summary;"
-        "summary(policylab.load_results(sys.argv[1])); sys.exit('matplotlib' in sys.modules)"
+        "from policylab.studies.catalogue import contents_of;"
+        "summary(contents_of(policylab.load_results(sys.argv[1]))); sys.exit('matplotlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code, awkward], check=False).returncode == 0
 

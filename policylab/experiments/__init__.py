@@ -1,1 +1,0 @@
-"""Scenarios, their cases and their tables. Internal: use `policylab.run`."""

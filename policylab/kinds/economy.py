@@ -1,0 +1,134 @@
+"""A scenario about an economy: a model under procedures, policies and calibrations."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from policylab.economy.case import Case, clean, default_policy, make_case
+from policylab.economy.goals import goal_weights
+from policylab.economy.policies import solve_case
+from policylab.economy.solved import Solved
+from policylab.errors import InputError
+from policylab.kinds.subjects import Rule, Subject, is_script, load_subjects
+from policylab.models.model import DEFAULT_MODEL, Model, calibrate
+from policylab.results.results import STANDARD_KEYS
+from policylab.running.documents import Document
+from policylab.running.grid import Point
+from policylab.running.kind import Kind
+from policylab.running.overrides import Vocabulary
+from policylab.running.scenario import Scenario
+
+NO_PROCEDURE = "default"
+MEASURES = ("residual", "equation_gap", "iterations", "largest_root")
+
+
+class EconomyScenario(Scenario):
+    model: str = DEFAULT_MODEL
+    rule: Rule | None = None
+
+
+class Economy(Kind[Case, Solved]):
+    name = "economy"
+    schema = EconomyScenario
+
+    def __init__(self, document: Document, scenario: EconomyScenario) -> None:
+        super().__init__(document, scenario)
+        model = document.given or scenario.model
+        self.subjects, self.notes = load_subjects(model, document.folder, scenario.parameters, scenario.rule)
+        self._is_coupled = "term_structure" in document.tables
+        if document.tables.get("compare", {}) is None:
+            self.title = scenario.title or self.subjects[0].model.title
+            if not is_script(scenario.model):
+                self.scenario = _comparing_everything(scenario, self.subjects[0].model)
+
+    @staticmethod
+    def vocabulary(document: Document, scenario: Scenario) -> Vocabulary:
+        return Vocabulary("meetings_per_year")
+
+    def clean(self, name: str, value: Any) -> Any:
+        try:
+            return clean(self.subjects[0].model, name, value)
+        except InputError as error:
+            if self._is_coupled and str(error).startswith("Unknown parameter"):
+                raise InputError(
+                    f"{error} If it is the pricer's, set term_structure.parameters.{name}."
+                ) from None
+            raise
+
+    def starts(self) -> list[Point]:
+        procedures = self.subjects[0].model.options.get("procedure")
+        keys, first = ({}, {"procedure": procedures[0]}) if procedures else ({"procedure": NO_PROCEDURE}, {})
+        policies = [one.policy or default_policy(calibrate(one.model, {})) for one in self.subjects]
+        return [
+            Point(
+                {**keys, "step": step},
+                {**first, "policy": policy, "method": "exact", **self.scenario.parameters},
+            )
+            for step, policy in enumerate(policies, start=1)
+        ]
+
+    def key_columns(self) -> list[str]:
+        return [*STANDARD_KEYS, *["step"] * is_script(self.scenario.model)]
+
+    def order(self, compared: Mapping[str, Sequence[Point]]) -> tuple[list[str], str | None]:
+        ranked_by = next((name for name in ("procedure", "policy") if len(compared.get(name, ())) > 1), None)
+        places = {"method": 1, "policy": 2, "procedure": 3, ranked_by: 4}
+        return sorted(compared, key=lambda name: places.get(name, 0)), ranked_by
+
+    def subject(self, keys: Mapping[str, Any]) -> Subject:
+        return self.subjects[keys.get("step", 1) - 1 if self.subjects[1:] else 0]
+
+    def case(self, point: Point) -> Case:
+        return self.subject(point.keys).case(point.settings)
+
+    def checked_case(self, point: Point) -> Case:
+        """Without the coefficients that it inherits, since finding those is solving."""
+        case = make_case(self.subject(point.keys).model, point.settings)
+        case.matrices()
+        return case
+
+    def solve(self, case: Case, notes: list[str]) -> tuple[Solved, dict[str, Any]]:
+        solved = solve_case(case)
+        notes += solved.notes
+        return solved, {name: getattr(solved.solution, name) for name in MEASURES}
+
+    def describe(self, record: dict[str, Any], cases: Sequence[tuple[Point, Case]]) -> None:
+        record["about"] |= _about_model(cases[0][1])
+        record["diagnostics"] |= {"worst": dict.fromkeys(MEASURES, 0), "by_case": []}
+        # Every parameter's value in the first case of each regime.
+        firsts = {point.keys["regime"]: case for point, case in reversed(cases)}
+        regimes = [name for name in self.scenario.regimes or ["base"] if name in firsts]
+        record["calibrations"] = {name: firsts[name].calibration.parameters for name in regimes}
+
+    def add_case(self, record: dict[str, Any], diagnostics: dict[str, Any]) -> None:
+        """A sweep keeps only the worst diagnostics."""
+        summary = record["diagnostics"]
+        summary["worst"] = {name: max(summary["worst"][name], diagnostics[name]) for name in MEASURES}
+        if summary["cases"] <= self.sweep:
+            summary["by_case"].append(diagnostics)
+
+
+def _comparing_everything(scenario: Scenario, model: Model) -> Scenario:
+    """A model file on its own is run for each of its procedures, under commitment and discretion."""
+    compare: dict[str, Any] = {}
+    if "procedure" in model.options:
+        compare["procedure"] = list(model.options["procedure"])
+    if default_policy(calibrate(model, {})) == "commitment":
+        compare["policy"] = ["commitment", "discretion"]
+    unset = {name: values for name, values in compare.items() if name not in scenario.parameters}
+    return scenario.model_copy(update={"compare": unset | scenario.compare})
+
+
+def _about_model(case: Case) -> dict[str, Any]:
+    """What charts and reports need to know, so that they work from saved results alone."""
+    system = case.calibration.system
+    return {
+        "model": case.model.title,
+        "periods_per_year": system.source.periods_per_year,
+        "variables": {name: system.captions[name]._asdict() for name in system.reported},
+        "shocks": {name: system.captions[name].label for name in system.shocks},
+        "parameters": {name: system.captions[name].label for name in system.program.parameters},
+        "procedures": list(case.model.options.get("procedure", ())),
+        "instruments": system.instruments,
+        "goals": list(goal_weights(system)),
+        "market_months": {rate.name: case.calibration.value(rate.months) for rate in system.markets},
+    }

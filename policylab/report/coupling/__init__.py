@@ -1,1 +1,0 @@
-"""Findings, tables and charts of an economy that is coupled to a pricer."""

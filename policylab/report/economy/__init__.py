@@ -1,1 +1,0 @@
-"""Findings, tables and charts for a solved economy."""

@@ -1,1 +1,0 @@
-"""Findings, tables and charts of a pricer on its own."""

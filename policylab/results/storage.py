@@ -1,0 +1,133 @@
+"""Tables as CSV files, and results read back from a folder."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from policylab.errors import InputError
+from policylab.files.text import read_text
+from policylab.results.results import FORMAT_VERSION, Results
+
+RECORD_FILE = "run.json"
+MAX_RECORD_BYTES = 2_000_000_000
+# From this many rows on, pandas' own writer takes most of a run's time.
+_LONG_TABLE = 10_000
+# A spreadsheet would run a cell that starts with one of these. A leading apostrophe keeps it text, and so
+# text that starts with an apostrophe gets one too.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+# From pandas 3.1 floats are read back exactly without asking, and asking is deprecated.
+_EXACT_FLOATS = (
+    {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
+)
+
+
+def load_results(folder: str | Path) -> Results:
+    """Open saved results. Each table is read when it is first used."""
+    path = Path(folder) / RECORD_FILE
+    record = read_record(path)
+    if record is None:
+        raise InputError(
+            f"{folder} holds no results of the lab: {RECORD_FILE} is missing or is something else."
+        )
+    if record["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{path} has format {record['format_version']}, which needs a newer policylab.")
+    return Results(StoredTables(Path(folder), record["tables"]), record)
+
+
+def read_record(path: Path) -> dict[str, Any] | None:
+    """Return the record, or None if the file is not one that the lab wrote."""
+    try:
+        record = json.loads(read_text(path, MAX_RECORD_BYTES))
+    except (ValueError, RecursionError):
+        return None
+    expected = {"format_version": int, "package_version": str, "files": list, "tables": dict}
+    is_ours = isinstance(record, dict) and all(
+        isinstance(record.get(key), kind) for key, kind in expected.items()
+    )
+    return record if is_ours else None
+
+
+class StoredTables(Mapping[str, pd.DataFrame]):
+    """The tables in a folder, each with the names of its text columns, so that "2008" or "NA" stays text."""
+
+    def __init__(self, folder: Path, text_columns: Mapping[str, list[str]]) -> None:
+        self._folder, self._text_columns = folder.resolve(), text_columns
+        self._loaded: dict[str, pd.DataFrame] = {}
+        self._stamps = {name: self._stamp(name) for name in text_columns}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._loaded:
+            text, path = self._text_columns[name], self._folder / f"{name}.csv"
+            if self._stamp(name) != self._stamps[name]:
+                raise InputError(f"{path} has changed since these results were opened. Load them again.")
+            try:
+                table = pd.read_csv(
+                    path,
+                    dtype=dict.fromkeys(text, str),
+                    keep_default_na=False,
+                    na_values=[""],
+                    **_EXACT_FLOATS,
+                )
+                self._loaded[name] = table.assign(**{one: table[one].str.removeprefix("'") for one in text})
+            except (OSError, ValueError, KeyError) as error:
+                raise InputError(f"Cannot read the table {path}: {error}") from None
+        return self._loaded[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._text_columns
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._text_columns)
+
+    def __len__(self) -> int:
+        return len(self._text_columns)
+
+    def _stamp(self, name: str) -> int | None:
+        path = self._folder / f"{name}.csv"
+        return path.stat().st_mtime_ns if path.is_file() else None
+
+
+def text_columns(table: pd.DataFrame) -> list[str]:
+    return [str(name) for name, kind in table.dtypes.items() if kind.kind == "O"]
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """Return the table at full precision, with no text that a spreadsheet would take for a formula."""
+    guarded = {}
+    for name in text_columns(table):
+        risky = [
+            one for one in table[name].unique() if isinstance(one, str) and one.startswith(_FORMULA_STARTS)
+        ]
+        if risky:
+            guarded[name] = table[name].astype(object).replace({one: f"'{one}" for one in risky})
+    table = table.assign(**guarded)
+    if len(table) >= _LONG_TABLE and table.shape[1] > 1:
+        columns = [_cells(column) for _, column in table.items()]
+        if all(columns):
+            rows = "\n".join(map(",".join, zip(*columns, strict=True)))
+            return table[:0].to_csv(index=False, lineterminator="\n") + rows + "\n"
+    return str(table.to_csv(index=False, lineterminator="\n"))
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """Format each distinct value once, as pandas would. Anything but numbers and plain text gives nothing."""
+    codes, distinct = pd.factorize(column)
+    values = distinct.tolist()
+    if column.dtype in (np.float64, np.int64, np.bool_):
+        texts = list(map(repr, values))
+    elif all(isinstance(one, str) and one and one.isprintable() for one in values):
+        texts = pd.Series(values).to_csv(index=False, header=False, lineterminator="\n").splitlines()
+    else:
+        return []
+    return np.array([*texts, ""], dtype=object)[codes].tolist()
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> dict[str, list[str]]:
+    """Write each table; return each one's text columns, for the record."""
+    for name, table in tables.items():
+        (folder / f"{name}.csv").write_text(to_csv(table), encoding="utf-8", newline="")
+    return {name: text_columns(table) for name, table in tables.items()}

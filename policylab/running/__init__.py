@@ -1,0 +1,1 @@
+"""The one path of every scenario: overrides, cases, batches, workers and checkpoints."""

@@ -1,0 +1,78 @@
+"""The keys that every kind of scenario has, and how its values are listed."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from policylab.errors import InputError, choose
+from policylab.running.sections import Section, Seed, Whole
+
+MAX_CASES = 2_000_000
+DESIGNS = ("sobol", "random")
+
+
+def _ordered(ends: list[float]) -> list[float]:
+    if len(ends) != 2 or not ends[0] < ends[1]:
+        raise InputError(f"a range is [low, high] with low below high, not {ends}.")
+    return ends
+
+
+Ends = Annotated[list[float], AfterValidator(_ordered)]
+
+
+class Sample(Section):
+    draws: Whole = Field(ge=1, le=MAX_CASES)
+    seed: Seed = 0
+    design: Annotated[str, AfterValidator(lambda typed: choose("design", typed, DESIGNS))] = "sobol"
+    ranges: dict[str, Ends] = Field(min_length=1)
+
+
+class Scenario(Section):
+    """A kind of scenario adds its own keys to these, and each study its own table."""
+
+    title: str | None = None
+    description: str | None = None
+    model: str = ""
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    regimes: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    compare: dict[str, Any] = Field(default_factory=dict)
+    sample: Sample | None = None
+    exclude: list[dict[str, Any]] | None = None
+
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The settings that every case starts from."""
+        return self.parameters
+
+    @property
+    def varied(self) -> list[str]:
+        """The names that are compared or sampled."""
+        return [*self.compare, *(self.sample.ranges if self.sample else ())]
+
+
+class Range(Section):
+    """`steps` values from one end to the other, evenly spaced or, with `log`, evenly in logarithms."""
+
+    start: float = Field(alias="from")
+    to: float
+    steps: Whole = Field(ge=2, le=MAX_CASES)
+    log: bool = False
+
+    def values(self) -> list[float]:
+        if self.log and min(self.start, self.to) <= 0:
+            raise InputError("A range with log = true must lie above zero.")
+        spacing = np.geomspace if self.log else np.linspace
+        # Rounding makes the third of ten tenths 0.3, as the user will type it when filtering.
+        return [float(f"{value:.14g}") for value in spacing(self.start, self.to, self.steps)]
+
+
+def listed_values(entry: object, where: str, limit: int = MAX_CASES) -> list[Any]:
+    """Return the values of a list, of a range, or of a single value."""
+    if isinstance(entry, dict):
+        values: list[Any] = Range.read(entry, where).values()
+    else:
+        values = list(entry) if isinstance(entry, list) else [entry]
+    if not 0 < len(values) <= limit:
+        raise InputError(f"{where} must have from 1 to {limit:,} values, not {len(values):,}.")
+    return values

@@ -1,0 +1,1 @@
+"""Which parameter values were used?"""

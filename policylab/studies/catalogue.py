@@ -1,0 +1,71 @@
+"""The list of studies, and the kind of scenario that a document is."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from policylab.errors import InputError
+from policylab.kinds.economy import Economy
+from policylab.report.contents import Contents
+from policylab.results.results import Results
+from policylab.running.documents import Document
+from policylab.running.kind import Kind
+from policylab.running.plan import Plan, make_plan
+from policylab.studies.calibration.study import Calibration
+from policylab.studies.coupled_curve.study import CoupledCurve
+from policylab.studies.equilibria.study import Equilibria
+from policylab.studies.fitting.study import FitStudy
+from policylab.studies.frontier.study import Frontier
+from policylab.studies.pricing.study import PricerStudy
+from policylab.studies.ranking.study import Ranking
+from policylab.studies.reaction_functions.study import ReactionFunctions
+from policylab.studies.responses.study import Responses
+from policylab.studies.simple_rules.study import SimpleRules
+from policylab.studies.study import Study
+from policylab.studies.variance_shares.study import VarianceShares
+from policylab.studies.volatility.study import Volatility
+
+StudyType = type[Study[Any, Any, Any]]
+# In the order of the report.
+STUDIES: list[StudyType] = [
+    CoupledCurve,
+    Frontier,
+    Ranking,
+    Volatility,
+    ReactionFunctions,
+    SimpleRules,
+    Equilibria,
+    Responses,
+    VarianceShares,
+    Calibration,
+    PricerStudy,
+    FitStudy,
+]
+# Spelled out, so that an economy's run need not import the pricers.
+PRICERS = ("dillen", "realdon", "piazzesi", "renne")
+
+
+def studies_of(kind: object) -> list[StudyType]:
+    return [study for study in STUDIES if study.kind == kind]
+
+
+def kind_of(document: Document, overrides: Mapping[str, Any]) -> type[Kind[Any, Any]]:
+    """A pricer's scenario names one or, should the name be misspelt, has tables that only a pricer takes."""
+    tables = {**document.tables, **{key: overrides[key] for key in ("model", "fitted") if key in overrides}}
+    name = str(tables.get("model", "")).lower().replace("é", "e")
+    if name not in PRICERS and not any(key in tables for key in ("state", "curve", "fitted")):
+        return Economy
+    from policylab.kinds.pricer import Pricing
+
+    return Pricing
+
+
+def plan_of(kind: type[Kind[Any, Any]], document: Document, overrides: Mapping[str, Any]) -> Plan[Any]:
+    sections = [section for study in studies_of(kind.name) for section in study.sections]
+    return make_plan(document, overrides, kind, sections)
+
+
+def contents_of(results: Results) -> Contents:
+    kind = results.record.get("kind")
+    if not studies_of(kind):
+        raise InputError(f"This version of policylab cannot report on results of the kind {kind!r}.")
+    return Contents(results, studies_of(kind))

@@ -1,0 +1,1 @@
+"""What yield curve does an economy's policy lead to?"""

@@ -1,0 +1,95 @@
+"""A scenario's yield curves: checked against its cases, and then worked out for each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from policylab.coupling.design import IN_USE, SOURCES_OF_DEFAULTS, Design, make_design, pricer_name
+from policylab.coupling.tables import CurveTables, check_size
+from policylab.economy.case import Case
+from policylab.economy.solved import Solved
+from policylab.kinds.fitted import read_fitted
+from policylab.running.plan import Plan
+from policylab.running.scenario import listed_values
+from policylab.running.work import CaseRows, Remarks
+from policylab.studies.coupled_curve.sections import TermStructure
+from policylab.studies.responses.study import ResponsesSection
+from policylab.studies.study import has_meetings
+
+# With more maturities than this, responses are cut to a year or so: curve_irf.csv would take long to write.
+MANY_MATURITIES = 40
+FEW_PERIODS = 13
+
+
+class Curves:
+    def __init__(self, section: TermStructure, calendar: dict[str, Any] | None, plan: Plan[Case]) -> None:
+        responses = plan.section(ResponsesSection) or ResponsesSection()
+        design = self._design = _design(section, calendar, plan.folder)
+        self.history, self._month, self._is_periodic = (
+            section.history,
+            responses.shock_month,
+            has_meetings(plan),
+        )
+        readings = [design.reading(case.calibration.system) for case in plan.cases]
+        notes = [*design.notes, *(note for reading in readings for note in reading.notes)]
+        self._periods = section.periods or responses.periods
+        if (
+            not (section.periods or "periods" in responses.model_fields_set)
+            and design.months[MANY_MATURITIES:]
+        ):
+            self._periods = FEW_PERIODS
+            notes.append(
+                f"With more than {MANY_MATURITIES} maturities, curve_irf has {FEW_PERIODS} periods. "
+                "[term_structure] periods asks for more."
+            )
+        longest = max(self._periods, self.history.periods if self.history else 0)
+        check_size(longest, len(design.months))
+        notes += design.calendar_notes(readings[0].periods_per_year, longest)
+        about = {
+            "pricer": design.pricer,
+            "parameters": design.parameters,
+            "periods_per_year": readings[0].periods_per_year,
+            "policy_rate": readings[0].policy_rate,
+            "rate_scale": readings[0].scale,
+        }
+        seeds = {"history": self.history.seed} if self.history else {}
+        self.remarks = Remarks({"term_structure": about}, list(dict.fromkeys(notes)), seeds)
+
+    def tabulate(self, solved: Solved, wanted: Sequence[str], rows: CaseRows) -> None:
+        builder = CurveTables(solved, self._design, self._month, self._periods)
+        if "curve_irf" in wanted:
+            rows.tables["curve_irf"] = responses = builder.responses(self._periods)
+            if self._is_periodic:
+                responses["shock_month"] = 0 * responses["period"] + self._month
+        if "curve_volatility" in wanted:
+            rows.tables["curve_volatility"] = builder.volatilities()
+        if "curve_means" in wanted:
+            rows.tables["curve_means"] = builder.means()
+        if self.history and any(name.startswith("history") for name in wanted):
+            rows.tables |= builder.history(self.history.periods, self.history.seed)
+        rows.notes += builder.notes()
+
+
+def _design(section: TermStructure, calendar: dict[str, Any] | None, folder: Path) -> Design:
+    pricer = None if section.pricer is None else pricer_name(section.pricer)
+    parameters, notes = section.parameters, []
+    if section.fitted is not None:
+        fitted = read_fitted(folder / section.fitted, pricer)
+        pricer, notes = pricer_name(fitted.model), list(fitted.notes)
+        taken = [name for name in fitted.parameters if name in (*IN_USE[pricer], *SOURCES_OF_DEFAULTS)]
+        parameters = {name: fitted.parameters[name] for name in taken} | parameters
+        if kept := [name for name in taken if name not in section.parameters]:
+            notes.append(f"From the fit in {section.fitted}, the coupled pricer takes {', '.join(kept)}.")
+    months = section.maturities_months
+    design = make_design(
+        pricer or "dillen",
+        parameters,
+        maturities_months=listed_values(months, "maturities_months") if isinstance(months, dict) else months,
+        calendar=calendar,
+        period=section.period,
+        policy_rate=section.policy_rate,
+        rate_scale=section.rate_scale,
+        folder=folder,
+    )
+    return replace(design, notes=(*notes, *design.notes))

@@ -1,0 +1,1 @@
+"""Does discretion have other equilibria?"""

@@ -1,0 +1,1 @@
+"""Which parameters of a pricer fit the data?"""

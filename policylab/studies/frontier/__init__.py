@@ -1,0 +1,1 @@
+"""How does policy trade one goal's volatility against another's?"""

@@ -1,0 +1,1 @@
+"""What curve does a pricer give on its own?"""

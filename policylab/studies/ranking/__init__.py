@@ -1,0 +1,1 @@
+"""Which procedure or policy has the lowest loss?"""

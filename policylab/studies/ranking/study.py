@@ -1,0 +1,81 @@
+"""Each case's losses, and its rank among its rivals."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from policylab.economy.case import Case
+from policylab.economy.solved import Solved
+from policylab.report.contents import Chart
+from policylab.running.plan import Plan
+from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
+from policylab.studies.ranking.summary import findings, summaries
+from policylab.studies.shared.arrangement import (
+    Arrangement,
+)
+from policylab.studies.study import EconomyStudy
+
+# Losses this close, relative to their size, differ by rounding alone and share a rank.
+SAME_LOSS = 1e-9
+
+
+class Ranking(EconomyStudy):
+    tables = (
+        TableSpec("losses", "criterion loss"),
+        TableSpec("ranking", "criterion loss rank excess_percent complete"),
+    )
+    findings, summaries = staticmethod(findings), staticmethod(summaries)
+
+    def __init__(self, plan: Plan[Case]) -> None:
+        systems = {case.calibration.system for case in plan.cases}
+        self._ranked_by, self._rivals = plan.grid.ranked_by, plan.grid.rivals
+        self._criterion = None
+        if self._ranked_by == "procedure" and all("yardstick" in one.objectives for one in systems):
+            self._criterion = "yardstick"
+        elif self._ranked_by == "policy" and all("loss" in one.objectives for one in systems):
+            self._criterion = (
+                "unconditional" if any(one.discount is None for one in systems) else "discounted"
+            )
+
+    def why_empty(self, plan: Plan[Case]) -> dict[str, str]:
+        causes = {}
+        if self._criterion is None:
+            causes["ranking"] = (
+                "it needs several procedures and a yardstick, "
+                "or else several policies and a loss, in [compare]"
+            )
+        if not any(case.calibration.system.objectives for case in plan.cases):
+            causes["losses"] = "the model has no loss"
+        return causes
+
+    def remarks(self) -> Remarks:
+        is_unranked = self._ranked_by == "procedure" and not self._criterion
+        notes = ["The procedures are not ranked: the model has no common yardstick."] * is_unranked
+        return Remarks({"ranked_by": self._ranked_by if self._criterion else None}, notes)
+
+    def tabulate(self, solved: Solved, rows: CaseRows) -> None:
+        if "losses" in self.wanted:
+            losses = solved.losses()
+            rows.tables["losses"] = tidy({"criterion": list(losses)}, loss=list(losses.values()))
+        if "ranking" in self.wanted and self._criterion:
+            rows.tables["ranking"] = tidy({"criterion": [self._criterion]}, loss=solved.loss(self._criterion))
+
+    def among_rivals(self, rivals: Sequence[CaseRows]) -> None:
+        ranked = [one.tables["ranking"] for one in rivals if "ranking" in one.tables]
+        losses = [columns["loss"].item() for columns in ranked]
+        for columns, loss in zip(ranked, losses, strict=True):
+            best = min(losses)
+            excess = 0.0 if _same(loss, best) else 100 * (loss - best) / abs(best) if best else np.inf
+            rank = 1 + sum(other < loss and not _same(other, loss) for other in losses)
+            columns.update(rank=[rank], excess_percent=[excess], complete=[len(ranked) == self._rivals])
+
+    @staticmethod
+    def charts(run: Arrangement) -> Iterator[Chart]:
+        from policylab.studies.ranking.charts import charts
+
+        return charts(run)
+
+
+def _same(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=SAME_LOSS, abs_tol=1e-24)

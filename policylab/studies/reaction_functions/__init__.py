@@ -1,0 +1,1 @@
+"""How does the instrument respond to the state?"""

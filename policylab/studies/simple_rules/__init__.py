@@ -1,0 +1,1 @@
+"""Which simple rule is best, and where is a rule determinate?"""

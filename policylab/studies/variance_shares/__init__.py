@@ -1,0 +1,1 @@
+"""Which shocks cause that movement?"""

@@ -1,0 +1,102 @@
+"""One setting beside another: calm and turmoil, the two methods, or the values of any other option."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+
+from policylab.report import canvas
+from policylab.report.contents import Chart
+from policylab.report.style import INK
+from policylab.report.words import listed
+from policylab.studies.shared.arrangement import Arrangement, Group, percent_change
+from policylab.studies.shared.panels import by_variable, comparable, drawable, offsets, series
+from policylab.studies.shared.wording import first
+
+MOST_COMPARISONS = 3
+MOST_SETTINGS = 8
+# The first value is hollow and the last one solid.
+TINTS = {2: (0, 1), 3: (0, 0.4, 1), 4: (0, 0.25, 0.55, 1)}
+
+
+def comparisons(run: Arrangement) -> Iterator[Chart]:
+    table = run.ends("volatility")
+    variables = [] if table is None else drawable(run, table, 5 if run.markets else 4)
+    if table is None or not variables:
+        return
+    for name in [one for one in run.facets if one not in ("policy", "step")][:MOST_COMPARISONS]:
+        present = set(table[name])
+        values, cut = first([one for one in run.values[name] if one in present], max(TINTS), "values")
+        if len(values) < 2:
+            continue
+        groups, note = first(run.groups(table, run.others(name)), MOST_SETTINGS)
+        labels = [run.value_label(name, value) for value in values]
+        caption = (
+            f"Standard deviations with {listed(labels)}. The lower panels show the percentage change from "
+            f"{labels[0]}, each on its own scale.{cut}{note}"
+        )
+        draw = partial(_draw, run, table, groups, variables, name, dict(zip(labels, values, strict=True)))
+        yield Chart(f"{name}-comparison", caption, draw)
+
+
+def _draw(
+    run: Arrangement,
+    table: pd.DataFrame,
+    groups: Sequence[Group],
+    variables: list[str],
+    name: str,
+    values: dict[str, Any],
+) -> Figure:
+    lines, labels, tints = series(run, table), list(values), TINTS[len(values)]
+    figure, panels = canvas.new_figure(
+        f"Volatility: {labels[0]} beside {listed(labels[1:])}",
+        2,
+        len(variables),
+        height=max(0.7, len(groups) * (0.13 * len(lines) + 0.12)) + 0.2,
+        share_y="all",
+    )
+    places, _ = offsets(len(lines), 0.72)
+    for row, group in enumerate(groups):
+        present = series(run, group.rows)
+        for (label, line), y in zip(lines.items(), row + places, strict=True):
+            if label not in present:
+                continue
+            rows = present[label].rows
+            std = np.array([by_variable(rows[rows[name] == value], variables) for value in values.values()])
+            for level, points in enumerate((std, percent_change(std, std[0]))):
+                for panel, x in zip(panels[level], points.T, strict=True):
+                    _dumbbell(panel, x, y, line.look, tints)
+    width = canvas.room(len(variables)) - 2
+    reach = max(panel.dataLim.x1 for panel in panels[0])
+    for (top, bottom), variable in zip(panels.T, variables, strict=True):
+        canvas.label(top, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}", width=width + 4)
+        canvas.label(bottom, x="Change, %", width=width)
+        canvas.zero_line(bottom, "x")
+        top.set_xlim(0, 1.1 * (reach if comparable(run, variables) else top.dataLim.x1) or 1)
+        bottom.margins(x=0.12)
+        for panel in (top, bottom):
+            canvas.guides(panel, "x")
+            panel.tick_params(axis="y", length=0)
+            panel.locator_params(axis="x", nbins=3, min_n_ticks=2)
+    canvas.name_rows(panels[0, 0], [group.label for group in groups], width=18, lines=3)
+    keys = {label: canvas.point_key(**line.look.point()) for label, line in lines.items()}
+    for label, tint in zip(labels, tints, strict=True):
+        keys[f"{label} "] = canvas.point_key(marker="h", markersize=6, markerfacecolor=_tinted(INK, tint))
+    canvas.legend(figure, keys)
+    return figure
+
+
+def _dumbbell(panel: Any, x: Any, y: float, look: Any, tints: Sequence[float]) -> None:
+    panel.plot(x, np.full(len(x), y), color=look.colour, linewidth=1)
+    for value, tint in zip(x, tints, strict=True):
+        # The hollow marker is the larger, so that it still shows where the values coincide.
+        style = look.point() | {"markersize": 6.5 - 2.5 * tint, "markeredgewidth": 0.8}
+        panel.plot(value, y, markerfacecolor=_tinted(look.colour, tint), **style)
+
+
+def _tinted(colour: str, strength: float) -> tuple[float, ...]:
+    return tuple(1 - strength * (1 - part) for part in to_rgb(colour))
