@@ -1,5 +1,9 @@
 """Run tasks here, on this machine's cores, or on a Dask cluster. Results arrive as they finish."""
 
+import multiprocessing
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -31,11 +35,29 @@ def _on_cores(
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
     try:
-        yield from Parallel(jobs, return_as="generator_unordered", batch_size=1)(
-            delayed(function)(*task) for task in tasks
-        )
+        yield from Parallel(
+            jobs,
+            return_as="generator_unordered",
+            batch_size=1,
+            backend="loky",
+            initializer=_end_with,
+            initargs=(os.getpid(),),
+        )(delayed(function)(*task) for task in tasks)
     except TerminatedWorkerError:
         raise NoSolutionError("A worker process was stopped. Run the same command to resume.") from None
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers, so each one watches for that."""
+
+    def watch() -> None:
+        # An orphan gets a new parent, except on Windows, where it holds a handle of the old one.
+        handle = multiprocessing.parent_process() if os.name == "nt" else None
+        while handle.is_alive() if handle else os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_cluster(

@@ -1,9 +1,12 @@
+import contextlib
+import os
 import signal
 import subprocess
 import sys
 import time
 
 import pandas as pd
+import psutil
 import pytest
 
 import policylab as pl
@@ -105,3 +108,24 @@ def test_a_closed_pipe_is_not_a_failed_run(tmp_path):
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
     assert (tmp_path / "results/losses.csv").is_file()
+
+
+@pytest.mark.skipif(sys.platform == "win32" or os.cpu_count() < 2, reason="needs POSIX signals and two cores")
+def test_workers_end_with_a_killed_parent(tmp_path):
+    arguments = command("run", "robustness", "--only", "losses", "--jobs", "2", "--out", str(tmp_path))
+    with subprocess.Popen(arguments, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and not list(tmp_path.glob(".policylab-sweep-*/*.batch")):
+            time.sleep(0.02)
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+
+    def is_running(child):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return child.status() != psutil.STATUS_ZOMBIE
+
+    deadline = time.monotonic() + 60  # an idle worker would otherwise wait for five minutes, or for ever
+    while (left := list(filter(is_running, children))) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    for child in left:
+        child.kill()
+    assert len(children) >= 2 and not left
