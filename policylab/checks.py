@@ -1,7 +1,8 @@
 """Turn loose numbers and options into checked ones, once, at the edge."""
 
 import math
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -102,6 +103,28 @@ def as_numbers(name: str, given: object) -> Array:
             if type(entry) is not float:
                 ANY.one(name, entry)
     return values.astype(float)
+
+
+def require(holds: bool, expectation: str, given: object) -> None:
+    if not holds:
+        raise InputError(f"{expectation}, not {shown(given)}.")
+
+
+def file_name(name: str, given: Any, if_text: str = "") -> str:
+    """Return a path, or the name of something shipped. `if_text` is advice for one who gives its content."""
+    require(isinstance(given, str | os.PathLike), f"{name} is a name or a path", given)
+    text = os.fsdecode(given)
+    if "\n" in text or "\0" in text:
+        raise InputError(f"{name} is a name or a path, not {shown(given)}. {if_text}".strip())
+    return text
+
+
+def names_of(name: str, given: Any) -> list[str]:
+    """Return one name, several or none as a list."""
+    if given is None or isinstance(given, str):
+        return [] if given is None else [given]
+    require(isinstance(given, Iterable), f"{name} is a name or a list of names", given)
+    return list(map(str, given))
 
 
 def known_entries(kind: str, given: Mapping[str, Any] | None, names: list[str]) -> dict[str, Any]:

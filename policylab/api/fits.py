@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from policylab.api.runs import checked_settings, run_document
+from policylab.checks import require
 from policylab.curves import Schedule
 from policylab.estimation.estimate import Progress, silent
 from policylab.estimation.estimators import model_name
@@ -40,6 +41,8 @@ def fit(
     raises `InputError`. A search that does not converge is listed in the results' `failures`, beside the
     tables of where it stopped.
     """
+    require(reading is None or isinstance(reading, Reading), "reading is a policylab.Reading", reading)
+    require(not progress or callable(progress), "progress is a function of (stage, done, most)", progress)
     tables = {"model": model_name(model)}
     request = Request(
         required={"yields": yields, "policy_rate": policy_rate, "calendar": calendar},

@@ -5,13 +5,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from policylab.checks import whole_number
-from policylab.economy.case import make_case
+from policylab.checks import file_name, names_of, require, whole_number
+from policylab.economy.case import POLICY_SETTINGS, make_case
 from policylab.economy.equilibrium import Equilibrium
+from policylab.economy.inert import inert_settings
 from policylab.economy.policies import solve_case
 from policylab.errors import InputError, choose
+from policylab.kinds.economy import DiscretionSection
 from policylab.kinds.subjects import is_script, load_subjects
-from policylab.models.model import DEFAULT_MODEL, Model, load_model, shipped_models
+from policylab.models.model import DEFAULT_MODEL, Model, load_model, model_file
 from policylab.results.folder import holds_results, publish, staging_area
 from policylab.results.results import Results
 from policylab.results.storage import load_results, write_tables
@@ -44,19 +46,19 @@ def run(
     Bad input raises `InputError`. Cases without a solution are listed in the results' `failures`.
     """
     jobs, set = min(whole_number("jobs", jobs, 1, MAX_JOBS), os.cpu_count() or 1), checked_settings(set)
-    if progress and not callable(progress):
-        raise InputError(f"progress is a function of (done, total), not {progress!r:.80}.")
-    only = [only] if isinstance(only, str) else [] if only is None else list(map(str, only))
+    require(not progress or callable(progress), "progress is a function of (done, total)", progress)
+    require(scheduler is None or isinstance(scheduler, str), "scheduler is an address, as text", scheduler)
+    only = names_of("only", only)
     document = open_scenario(scenario)
     return run_document(
         kind_of(document, set), document, set, only, out, jobs=jobs, scheduler=scheduler, progress=progress
     )
 
 
-def checked_settings(given: object) -> Mapping[str, Any]:
-    settings = given or {}
-    if not isinstance(settings, Mapping) or not all(isinstance(name, str) for name in settings):
-        raise InputError(f'set is a dictionary such as {{"lambda_i": 0.2}}, not {given!r:.80}.')
+def checked_settings(given: Any) -> Mapping[str, Any]:
+    settings = {} if given is None or (isinstance(given, list | tuple) and not given) else given
+    is_table = isinstance(settings, Mapping) and all(isinstance(name, str) for name in settings)
+    require(is_table, 'set is a dictionary such as {"lambda_i": 0.2}', given)
     return settings
 
 
@@ -69,6 +71,7 @@ def run_document(
     **how: Any,
 ) -> Results:
     """The one path of every kind of scenario. `how` is for the `Runner`."""
+    out = None if out is None else file_name("out", out)
     plan = plan_of(kind, document, overrides)
     runner = Runner(plan, *make_job(plan, studies_of(kind.name), only), **how)
     if out is None:
@@ -86,10 +89,9 @@ def run_document(
 
 def figures(results: Results, *, only: str | Sequence[str] | None = None) -> dict[str, "Figure"]:
     """Draw the charts of some results, by name. `only` names the ones to draw, and skips the rest."""
-    if not isinstance(results, Results):
-        raise InputError(f"Charts are drawn from the results of run or load_results, not {results!r:.80}.")
+    require(isinstance(results, Results), "Charts are drawn from the results of run or load_results", results)
     charts = {chart.name: chart for chart in contents_of(results).charts()}
-    wanted = charts if only is None else [only] if isinstance(only, str) else only
+    wanted = charts if only is None else names_of("only", only)
     names = [choose("figure", name, charts) for name in wanted]
     return {name: charts[name].draw() for name in names}
 
@@ -99,7 +101,8 @@ def save(results: Results, out: str | Path, *, report: bool = True) -> None:
 
     Earlier results in the folder are replaced all at once; other files there are left alone.
     """
-    with staging_area(Path(out)) as staging:
+    require(isinstance(results, Results), "save takes the results of run, fit or load_results", results)
+    with staging_area(Path(file_name("out", out))) as staging:
         _publish(results, staging, Path(out), tables_are_staged=False, report=report)
 
 
@@ -107,21 +110,26 @@ def solve(model: Model | str | Path = DEFAULT_MODEL, /, **settings: Any) -> Equi
     """Solve one case, such as `solve(procedure="3MR", policy="discretion", rho_eps=0.9)`.
 
     Settings are the model's options and parameters, `policy`, `method`, `meetings_per_year` and
-    `redraw_probability`. Raises `InputError` for bad input and `NoSolutionError` if there is no solution.
+    `redraw_probability`; `discretion={"starts": 20}` is the scenario's table of that name. Raises
+    `InputError` for bad input and `NoSolutionError` if there is no solution.
     """
-    settings = plain(settings)
-    if not isinstance(model, Model | str | Path):
-        raise InputError(f"A model is a name, a path or a loaded model, not {model!r:.80}.")
-    if not isinstance(model, Model) and model not in shipped_models() and is_script(model):
+    settings, search = plain(settings), None
+    if isinstance(settings.get("discretion"), dict):
+        search = DiscretionSection.read(settings.pop("discretion"), "discretion").search()
+    if not isinstance(model, Model) and is_script(model_file(model)):
         subjects, _ = load_subjects(str(model), Path(), settings)
         if len(subjects) != 1:
             raise InputError(
                 f"{model} has {len(subjects)} solve commands, not one. Use run, which takes them all."
             )
         model, settings = subjects[0].model, {"policy": subjects[0].policy, **settings}
-    return Equilibrium(
-        solve_case(make_case(model if isinstance(model, Model) else load_model(model), settings))
-    )
+        given = [name for name in settings if name in POLICY_SETTINGS]
+    else:
+        model, given = model if isinstance(model, Model) else load_model(model), list(settings)
+    case = make_case(model, settings, search)
+    solved = solve_case(case)
+    solved.notes += tuple(inert_settings([*given, *["discretion"] * bool(search)], [case]))
+    return Equilibrium(solved)
 
 
 def frontier(

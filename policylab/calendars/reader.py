@@ -8,6 +8,7 @@ from pathlib import Path
 
 from policylab.calendars.days import looks_like_day, read_dates
 from policylab.calendars.schedules import Meeting, Schedule, build_schedule
+from policylab.checks import file_name
 from policylab.errors import InputError
 from policylab.files.cells import Row, tidy
 from policylab.files.text import MAX_TEXT_BYTES, decode, read_bytes
@@ -38,7 +39,7 @@ def read_schedule(
     The optional columns are `scheduled`, `provisional` and `effective_date`. A line that should hold a
     date and does not is an error: no meeting is dropped silently.
     """
-    headings, rows = _split_headings(_rows(Path(path)), path)
+    headings, rows = _split_headings(_rows(Path(file_name("A calendar file", path))), path)
     column = _column(headings, _DATE_HEADINGS)
     if column is None:
         rows = _one_date_a_row(rows, headings, path)

@@ -12,7 +12,8 @@ from policylab.coupling.enactment import Enactment
 from policylab.coupling.motion import Passage, quadratic
 from policylab.coupling.pricing import Yields
 from policylab.economy.moments import periodic_lyapunov
-from policylab.solvers.solution import UNIT_ROOT_TOLERANCE, over_cycle
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, regrouped
+from policylab.solvers.solution import over_cycle
 
 _FEWEST_DOUBLINGS = 6
 _ROUNDS = 60  # each round at least halves the error in the decisions' noise
@@ -75,7 +76,7 @@ class Window:
     @cached_property
     def _doublings(self) -> tuple[int, ...]:
         """Enough for all that fades to be gone; and one more if anything lasts."""
-        roots = np.abs(np.linalg.eigvals(self._round))
+        roots = np.abs(regrouped(np.linalg.eigvals(self._round).astype(complex)))
         fading = roots[roots < (1 - UNIT_ROOT_TOLERANCE) ** len(self.passages)]
         rounds = math.log(1e-12) / math.log(max(fading.max(initial=0), 0.1))
         enough = max(math.ceil(math.log2(rounds)), _FEWEST_DOUBLINGS)

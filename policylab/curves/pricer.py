@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from policylab.arrays import Array
 from policylab.calendars.meetings import INSTANT, Calendar, even_calendar
 from policylab.calendars.years import checked_maturities
-from policylab.checks import MAX_SEED, Range, shown, whole_number
+from policylab.checks import MAX_SEED, NON_NEGATIVE, Range, shown, whole_number
 from policylab.curves.parameters import RATE
 from policylab.curves.paths import Paths
 from policylab.errors import InputError, NoSolutionError, unknown_name
@@ -170,9 +170,7 @@ class Pricer(ABC):
     def state(self, given: State | None = None) -> dict[str, Array]:
         """Check a state, fill in its defaults, and broadcast its entries to one shape."""
         rules = self._state_rules()
-        if given is not None and not isinstance(given, Mapping | pd.DataFrame | pd.Series):
-            raise InputError(f"A state maps names ({', '.join(rules)}) to values; {shown(given)} does not.")
-        entries = {} if given is None else dict(given)
+        entries = self._entries(given)
         for name in entries:
             if name not in rules:
                 raise unknown_name(f"{self.model} state", name, rules)
@@ -184,6 +182,12 @@ class Pricer(ABC):
             raise InputError(f"The state's entries have shapes that do not match: {shapes}.") from None
         self._check_state(state)
         return state
+
+    def _entries(self, given: State | None) -> dict[str, Any]:
+        if given is not None and not isinstance(given, Mapping | pd.DataFrame | pd.Series):
+            names = ", ".join(self._state_rules())
+            raise InputError(f"A state maps names ({names}) to values; {shown(given)} does not.")
+        return {} if given is None else dict(given)
 
     def one_state(self, given: State | None = None) -> dict[str, Any]:
         """A single checked state, as plain values."""
@@ -212,7 +216,7 @@ class Pricer(ABC):
     ) -> list[str]:
         """What a reader of this curve should be told: assumed meetings, idle parameters, doubtful states."""
         values, rules = self.state(state), self._state_rules()
-        notes = self._calendar_notes(horizon, self.calendar(calendar))
+        notes = self._calendar_notes(NON_NEGATIVE.one("horizon", horizon), self.calendar(calendar))
         for entry in fields(self):
             needs = entry.metadata.get("needs")
             if needs and getattr(self, entry.name) != entry.default and getattr(self, needs[0]) != needs[1]:

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from policylab.calendars.meetings import DAY, Calendar, even_calendar
 from policylab.calendars.years import MAX_MATURITIES, YEARS, checked_maturities
-from policylab.checks import whole_number
+from policylab.checks import require, whole_number
 from policylab.curves.dillen import Dillen
 from policylab.curves.piazzesi import Piazzesi
 from policylab.curves.pricer import Pricer, State
@@ -43,6 +43,7 @@ def calendar_effect(
     points: int = 16,
 ) -> pd.DataFrame:
     """One state over a meeting cycle: columns first (years to the meeting), maturity, yield and forward."""
+    require(isinstance(pricer, Pricer), "calendar_effect takes a pricer, such as Dillen()", pricer)
     per_year = pricer.meetings_per_year if per_year is None else per_year
     spacing = even_calendar(per_year).upcoming(1)[0]
     values, tables = pricer.one_state(state), []

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from policylab.checks import require
 from policylab.errors import choose
 from policylab.files.dates import DATE_ORDERS
 
@@ -34,5 +35,11 @@ class ReadOptions:
         ):
             typed = getattr(self, field)
             if typed is not None:
+                typed = str(typed)
                 spelled = {".": "point", ",": "comma", "%": "percent", "bp": "basis-points"}.get(typed, typed)
                 object.__setattr__(self, field, choose(kind, spelled, choices))
+
+
+def checked_options(given: ReadOptions | None) -> ReadOptions:
+    require(given is None or isinstance(given, ReadOptions), "options is a policylab.data.ReadOptions", given)
+    return given or ReadOptions()

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from policylab.data.options import ReadOptions
+from policylab.checks import names_of
+from policylab.data.options import ReadOptions, checked_options
 from policylab.data.policy_columns import policy_parts
-from policylab.data.reader import Column, Files, as_list, file_names, read_columns
+from policylab.data.reader import Column, Files, file_names, read_columns
 from policylab.data.units import in_percent
 from policylab.errors import InputError
 from policylab.files.cells import listing
@@ -53,7 +54,9 @@ def read_policy_rate(
     mark a range's limits. A long hole in a regular series stays empty unless `fill_holes` is set.
     """
     notes: list[str] = []
-    parts = policy_parts(read_columns(files, options or ReadOptions(), notes), as_list(columns), notes)
+    parts = policy_parts(
+        read_columns(files, checked_options(options), notes), names_of("columns", columns), notes
+    )
     used = [part.column for part in parts]
     records: dict[str, list[pd.DataFrame]] = {"rate": [], "lower": [], "upper": []}
     for part, values in zip(parts, in_percent(used, notes), strict=True):

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.arrays import Array
+from policylab.checks import file_name
 from policylab.data.columns import RawColumn, cut_columns
 from policylab.data.delimited import split_text
 from policylab.data.labels import stated_units
@@ -51,7 +52,8 @@ class Column:
 
 def read_columns(files: Files, options: ReadOptions, notes: list[str]) -> list[Column]:
     """Return the series of every file, and add to `notes` what was assumed."""
-    paths = [Path(path) for path in ([files] if isinstance(files, str | os.PathLike) else files)]
+    given = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
+    paths = [Path(file_name("A data file", path)) for path in given]
     if not paths:
         raise InputError("No data file is given.")
     columns = []
@@ -103,10 +105,6 @@ def join_namesakes(columns: list[Column]) -> list[Column]:
 
 def file_names(columns: list[Column]) -> str:
     return " and ".join(dict.fromkeys(column.file for column in columns))
-
-
-def as_list(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
 
 
 def _read_file(path: Path, options: ReadOptions, notes: list[str]) -> list[Column]:

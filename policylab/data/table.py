@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from policylab.data.options import LARGEST_DECIMAL, PERCENT_PER_UNIT, ReadOptions
+from policylab.checks import names_of
+from policylab.data.options import LARGEST_DECIMAL, PERCENT_PER_UNIT, ReadOptions, checked_options
 from policylab.data.reader import (
     Column,
     Files,
-    as_list,
     file_names,
     find_columns,
     join_namesakes,
@@ -44,10 +44,12 @@ def read_table(
 
     Numbers stay as the files have them, unless `options.units` is given: then they become percent.
     """
-    options = options or ReadOptions()
+    options = checked_options(options)
     notes: list[str] = []
     found = read_columns(files, options, notes)
-    chosen = [column for name in as_list(columns) for column in find_columns(name, found)] or found
+    chosen = [
+        column for name in names_of("columns", columns) for column in find_columns(name, found)
+    ] or found
     return _table(chosen, options, notes)
 
 
@@ -58,7 +60,7 @@ def read_series(
 
     With `rate`, it is an interest rate: the result is in percent, and doubtful units are refused.
     """
-    options = options or ReadOptions()
+    options = checked_options(options)
     notes: list[str] = []
     found = read_columns(files, options, notes)
     chosen = join_namesakes(found if column is None else find_columns(column, found))

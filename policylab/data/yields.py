@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.arrays import Array
+from policylab.checks import names_of
 from policylab.data.labels import (
     YieldLabel,
     is_other_series,
@@ -18,12 +19,11 @@ from policylab.data.labels import (
     round_years,
     yield_label,
 )
-from policylab.data.options import ReadOptions
+from policylab.data.options import ReadOptions, checked_options
 from policylab.data.quotes import QUOTES, SHORT_QUOTES, zero_yields
 from policylab.data.reader import (
     Column,
     Files,
-    as_list,
     file_names,
     find_columns,
     join_namesakes,
@@ -81,8 +81,8 @@ def read_yields(
     """
     quote = None if quote is None else choose("quote", quote, [*QUOTES, *SHORT_QUOTES])
     notes: list[str] = []
-    found = join_namesakes(read_columns(files, options or ReadOptions(), notes))
-    curve = _named(as_list(columns), found) if columns else _detected(found, notes)
+    found = join_namesakes(read_columns(files, checked_options(options), notes))
+    curve = _named(names, found) if (names := names_of("columns", columns)) else _detected(found, notes)
     curve.sort(key=lambda one: one.label.maturity)
     _refuse_rivals(curve)
     quotes = _quotes(curve, quote, notes)
@@ -230,7 +230,7 @@ def _quote(one: _Yield, given: str | None, *, treasury_style: bool) -> tuple[str
 def _kept(maturities: str | Sequence[float | str], curve: list[_Yield]) -> list[int]:
     years = np.array([one.label.maturity for one in curve])
     kept = set()
-    for typed in maturities.split(",") if isinstance(maturities, str) else maturities:
+    for typed in maturities.split(",") if isinstance(maturities, str) else names_of("maturities", maturities):
         distance = np.abs(years - _years(typed))
         if distance.min() > 3 / 365:
             raise InputError(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from policylab.checks import finite_number, is_whole
 from policylab.errors import InputError, choose, unknown_name
@@ -17,6 +17,13 @@ POLICY_SETTINGS = ("policy", "method", "meetings_per_year", "redraw_probability"
 Setting = str | float | int | tuple[int, ...]
 
 
+class Search(NamedTuple):
+    """For the equilibria of discretion."""
+
+    starts: int
+    seed: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     """Everything that fixes one solution, checked."""
@@ -27,10 +34,18 @@ class Case:
     method: str
     meets: tuple[bool, ...]  # for each period of the shortest cycle, whether the target may change
     redraw_probability: float
+    search: Search | None = None
 
     @property
     def follows_rule(self) -> bool:
         return self.policy in ("rule", "optimal-rule")
+
+    @property
+    def is_game(self) -> bool:
+        """Whether later policymakers choose afresh, so that there may be several equilibria."""
+        return self.policy == "discretion" or (
+            self.policy == "loose-commitment" and self.redraw_probability > 0
+        )
 
     def changed(self, parameters: Mapping[str, float]) -> "Case":
         return replace(self, calibration=self.calibration.replace(parameters))
@@ -61,7 +76,7 @@ def clean(model: Model, name: str, value: object) -> Setting:
     return clean_setting(model, name, value)
 
 
-def make_case(model: Model, settings: Mapping[str, object]) -> Case:
+def make_case(model: Model, settings: Mapping[str, object], search: Search | None = None) -> Case:
     cleaned: dict[str, Any] = {name: clean(model, name, value) for name, value in settings.items()}
     own = {name: cleaned.pop(name) for name in POLICY_SETTINGS if name in cleaned}
     calibration = calibrate(model, cleaned)
@@ -77,6 +92,7 @@ def make_case(model: Model, settings: Mapping[str, object]) -> Case:
         if "meetings_per_year" in own
         else (True,),
         redraw_probability=own.get("redraw_probability", 0.0),
+        search=search,
     )
     _check_combination(case)
     return case

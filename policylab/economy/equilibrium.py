@@ -12,8 +12,9 @@ from policylab.checks import MAX_SEED, whole_number
 from policylab.economy import paths
 from policylab.economy.export import as_dynare_file
 from policylab.economy.paths import MAX_DRAWS, MIN_DRAWS
+from policylab.economy.reactions import on_current_variables, on_states
 from policylab.economy.solved import RESPONSE_PERIODS, Solved
-from policylab.errors import unknown_name
+from policylab.errors import choose, unknown_name
 from policylab.solvers.solution import Solution
 
 MAX_PATH_LENGTH = 1_000_000
@@ -69,11 +70,18 @@ class Equilibrium:
         """What a reader of the numbers should know, such as which variables have a unit root."""
         return self._solved.notes
 
-    def reaction_function(self, *, month: int = 1) -> pd.DataFrame:
-        """Each instrument's coefficient on each state. `month` matters only with `meetings_per_year`."""
+    def reaction_function(self, *, month: int = 1, form: str = "states") -> pd.DataFrame:
+        """Each instrument's coefficient on each state. `month` matters only with `meetings_per_year`.
+
+        With `form="current"`, variables that are fixed before policy is chosen replace the lags and
+        innovations behind them. Where there are none, the two forms are the same.
+        """
         month = whole_number("month", month, 1, self._solved.system.source.periods_per_year or 1)
-        instruments, states, coefficients = self._solved.rule()
-        return _frame(coefficients[(month - 1) % len(coefficients)].T, states, "state", instruments)
+        is_current = choose("form", form, ("states", "current")) == "current"
+        instruments, terms, coefficients = (is_current and on_current_variables(self._solved)) or on_states(
+            self._solved
+        )
+        return _frame(coefficients[(month - 1) % len(coefficients)].T, terms, "state", instruments)
 
     def volatilities(self) -> pd.Series:
         """Exact unconditional standard deviations; infinite for a variable with a unit root."""
@@ -100,10 +108,10 @@ class Equilibrium:
         self, shock: str, *, periods: int = RESPONSE_PERIODS, month: int = 1
     ) -> pd.DataFrame:
         """Responses, from period 0, to one standard deviation of that innovation alone."""
-        if shock not in self.shocks:
+        if not isinstance(shock, str) or shock not in self.shocks:
             raise unknown_name("shock", shock, self.shocks)
-        responses = self._solved.responses(periods, month)[self.shocks.index(shock)]
-        return _frame(responses.T, range(periods), "period", self.variables)
+        responses = self._solved.responses(periods, month)[self.shocks.index(shock)].T
+        return _frame(responses, range(len(responses)), "period", self.variables)
 
     def simulate(self, periods: int, *, seed: int = 0) -> pd.DataFrame:
         """One history of the variables."""

@@ -9,7 +9,9 @@ from scipy.linalg import schur, solve_sylvester
 
 from policylab.arrays import Array
 from policylab.solvers.iteration import iterate
-from policylab.solvers.solution import UNIT_ROOT_TOLERANCE, Solution, over_cycle
+from policylab.solvers.linalg import eigenvalues
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, regrouped
+from policylab.solvers.solution import Solution, over_cycle
 
 # A loading on a unit root that is this small, relative to the variable's other loadings, is rounding error.
 NEGLIGIBLE = 1e-7
@@ -65,8 +67,7 @@ class Moments:
             return ~moved
         units, cycle = solution.state_units, over_cycle(solution.transitions)
         # A constant moves nothing, and a large one must not make a unit root look negligible.
-        is_constant = (cycle == np.eye(len(cycle))).all(axis=1) & ~solution.impact.any(axis=1)
-        outputs = np.where(is_constant, 0.0, solution.outputs)
+        outputs = np.where(self._is_constant, 0.0, solution.outputs)
         size = np.abs(outputs * units).max(axis=(0, 2))
         size = np.maximum(size, 1e-5 * size.max())
         drift = cycle @ self.mean_states[0] - self.mean_states[0]
@@ -81,13 +82,26 @@ class Moments:
                 paths = solution.transitions[period] @ paths
         return ~moved
 
-    def discounted_mean_square(self, discount: float) -> Array:
-        """Return (1 - discount) times the discounted sum of E[outputs outputs']; shocks begin in period 1."""
+    @property
+    def lasting_impact(self) -> Array:
+        """What never dies out of each shock's effect on the state, in the first period of the cycle."""
+        return self._lasting[0] @ self.solution.impact
+
+    def discounted_mean_square(self, discount: float, *, stationary_only: bool = False) -> Array:
+        """Return (1 - discount) times the discounted sum of E[outputs outputs']; shocks begin in period 1.
+
+        With `stationary_only` the unit roots are left out, as rounding in a repeated one swamps the rest.
+        """
         solution, cycle = self.solution, self.solution.cycle
         weights = (1 - discount) * discount ** np.arange(1, cycle + 1) / (1 - discount**cycle)
         additions = weights[:, None, None] * (solution.impact @ solution.correlation @ solution.impact.T)
         additions[-1] += (1 - discount) * np.outer(self.start, self.start)
-        states = self._with_redraws(np.sqrt(discount) * solution.transitions, additions, 0.0)
+        kept = None
+        if stationary_only and solution.largest_root > 1 - UNIT_ROOT_TOLERANCE:
+            constant = self.start * self._is_constant
+            means = self.mean_states[:, :, None] * constant / (constant @ constant or 1.0)
+            kept = np.roll(np.eye(len(constant)) - self._lasting + means, -1, axis=0)
+        states = self._with_redraws(np.sqrt(discount) * solution.transitions, additions, 0.0, kept)
         return cycle * self._of_outputs(states)
 
     def variance_shares(self) -> Array:
@@ -111,6 +125,11 @@ class Moments:
         """Which outputs have a variance that is finite and more than rounding error."""
         finite = np.where(self.stationary, self.std, 0.0)
         return finite > 1e-10 * finite.max(initial=0.0)
+
+    @property
+    def _is_constant(self) -> NDArray[np.bool_]:
+        cycle = over_cycle(self.solution.transitions)
+        return np.asarray((cycle == np.eye(len(cycle))).all(axis=1) & ~self.solution.impact.any(axis=1))
 
     @property
     def _has_lasting_part(self) -> bool:
@@ -198,7 +217,9 @@ def periodic_lyapunov(transitions: Array, additions: Array, doublings: int = 64)
 
 def _projection(matrix: Array, threshold: float) -> Array:
     """Return the spectral projection onto the roots above `threshold`, along the others."""
-    upper, basis, count = schur(matrix, sort=lambda real, imaginary: np.hypot(real, imaginary) > threshold)
+    roots = eigenvalues(matrix)
+    lasts = np.abs(regrouped(roots)) > threshold
+    upper, basis, count = schur(matrix, sort=lambda x, y: lasts[np.abs(roots - complex(x, y)).argmin()])
     rows = np.eye(count, len(matrix))
     if 0 < count < len(matrix):
         rows[:, count:] = solve_sylvester(

@@ -1,6 +1,8 @@
 """The coefficients of a simple rule that minimise the exact unconditional loss, within bounds."""
 
 from collections.abc import Callable
+from itertools import islice
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,9 +12,11 @@ from policylab.economy.case import Case
 from policylab.economy.solved import Solved
 from policylab.errors import NoSolutionError, PolicyLabError
 from policylab.models.calibration import Compiled
-from policylab.solvers.qz import solve_rule
+from policylab.solvers.qz import Pencil, solve_rule
 
 TRIAL_POINTS = 32
+STABILISED_POINTS = 8
+MARGIN = 0.01  # by which a rule that is being stabilised should keep its roots from the unit circle
 MAX_RESTARTS = 8
 REMEMBERED = 10_000
 # A coefficient without a bound is searched this far, in multiples of its starting size.
@@ -26,10 +30,8 @@ _FOUND: WeakKeyDictionary[Compiled, dict[frozenset[tuple[str, float]], Found]] =
 
 def best_coefficients(case: Case) -> Found:
     """Return the coefficients, and notes on those that a bound or determinacy stopped."""
-    found, key = (
-        _FOUND.setdefault(case.calibration.compiled, {}),
-        frozenset(case.calibration.overrides.items()),
-    )
+    found = _FOUND.setdefault(case.calibration.compiled, {})
+    key = frozenset(case.calibration.overrides.items())
     if key not in found:
         if len(found) >= REMEMBERED:
             found.clear()
@@ -38,8 +40,9 @@ def best_coefficients(case: Case) -> Found:
 
 
 def _search(case: Case) -> Found:
-    """The search is local, from the given values and from the best of some seeded points. Only rules with a
-    unique stable solution compete.
+    """Search locally, from the given values and from the best of some seeded points.
+
+    Only rules with a unique stable solution compete.
     """
     marked = case.calibration.system.optimised
     names = list(marked)
@@ -52,64 +55,91 @@ def _search(case: Case) -> Found:
         try:
             trial = case.changed(dict(zip(names, point.tolist(), strict=True)))
             matrices = trial.matrices()
-            return Solved(trial, matrices, solve_rule(matrices.problem)).loss("unconditional")
+            value = Solved(trial, matrices, solve_rule(matrices.problem)).loss("unconditional")
         except PolicyLabError:
             return np.inf
+        return value if np.isfinite(value) else np.inf
+
+    def misplacement(point: Array) -> float:
+        """How far the roots are from one inside the unit circle for each state, and the rest outside."""
+        try:
+            problem = case.changed(dict(zip(names, point.tolist(), strict=True))).matrices().problem
+            pencil = Pencil.of(problem.stages[0], problem.sizes.exogenous)
+            logs = np.log(pencil.moduli().clip(1e-8, 1e8))
+        except PolicyLabError:
+            return np.inf
+        logs[pencil.states :] *= -1
+        return float(np.maximum(logs + MARGIN, 0).sum())
 
     first = np.clip(given, low, high)
     box = np.where(np.isinf(stated), first + np.sign(stated) * 2 * scale, stated)
-    other = min(np.random.default_rng(0).uniform(box[0], box[1], size=(TRIAL_POINTS, len(names))), key=loss)
-    starts = [start for start in (first, other) if loss(start) < np.inf]
+    trials = np.random.default_rng(0).uniform(box[0], box[1], size=(TRIAL_POINTS, len(names)))
+    starts = [start for start in (first, min(trials, key=loss)) if loss(start) < np.inf]
+    if not starts:
+        nearest = [first, *sorted(trials, key=misplacement)[:STABILISED_POINTS]]
+        moved = (_stabilised(misplacement, start, low, high) for start in nearest)
+        starts = list(islice((start for start in moved if loss(start) < np.inf), 2))
     if not starts:
         raise NoSolutionError(
-            "No optimal rule: neither the given coefficients nor any of the points tried within the bounds "
-            "has a unique stable solution with a finite loss."
+            "No optimal rule was found: moving from the given coefficients, and from other points within the "
+            "bounds, reached none with a unique stable solution and a finite loss. One may still exist: "
+            "start from a rule that has a solution, or widen the bounds."
         )
     best = min((_descend(loss, start, low, high) for start in starts), key=loss)
 
     notes = []
     for index, name in enumerate(names):
-        nudge = 1e-4 * max(abs(best[index]), 1.0)
-        step = nudge * np.eye(len(names))[index]
+        axis, nudge = np.eye(len(names))[index], 1e-4 * max(abs(best[index]), 1.0)
         if np.abs(best[index] - stated[:, index]).min() < nudge:
             notes.append(f"The optimal rule's {name} is at its bound.")
-        elif abs(best[index]) > 0.1 * FAR * scale[index] and np.isinf(stated[:, index]).any():
+            continue
+        if abs(best[index]) > 0.1 * FAR * scale[index] and np.isinf(stated[:, index]).any():
             notes.append(
                 f"The optimal rule's {name} grows without limit; the search stopped it. Give it bounds."
             )
-        elif max(loss(best - step), loss(best + step)) == np.inf:
+            nearby = [loss(best - axis * best[index] / 2)]
+        elif max(nearby := [loss(best - nudge * axis), loss(best + nudge * axis)]) == np.inf:
             notes.append(
                 f"The optimal rule's {name} is at the edge of the region with a unique stable solution."
+            )
+        if loss(best) < 1.5 * min(nearby) < 0 and not case.matrices().problem.is_convex:
+            raise NoSolutionError(
+                f"No optimal rule: the loss has no minimum, and falls as far as {name} can go."
             )
     return dict(zip(names, best.tolist(), strict=True)), tuple(notes)
 
 
-def _descend(loss: Callable[[Array], float], point: Array, low: Array, high: Array) -> Array:
-    """Nelder-Mead needs no gradient at the edge of determinacy; restarts undo a collapsed simplex."""
-    from scipy.optimize import minimize
+def _stabilised(misplacement: Callable[[Array], float], point: Array, low: Array, high: Array) -> Array:
+    """The loss is infinite all round an unstable rule, but its roots still show which way to go."""
+    for reach in (0.5, 2.0, 0.1):
+        if misplacement(point):
+            point = _nelder_mead(misplacement, point, low, high, reach).x
+    return point
 
+
+def _descend(loss: Callable[[Array], float], point: Array, low: Array, high: Array) -> Array:
+    """Restarts undo a collapsed simplex."""
     value = loss(point)
     size = abs(value) or 1.0
     for _ in range(MAX_RESTARTS):
-        # Stepping toward the wider side keeps the simplex open at a bound.
-        room = np.where(high - point > point - low, high - point, low - point)
-        steps = np.sign(room) * np.minimum(np.abs(room) / 2, 0.1 * np.maximum(np.abs(point), 1.0))
-        options = {
-            "xatol": 1e-7,
-            "fatol": 1e-13,
-            "initial_simplex": np.vstack([point, point + np.diag(steps)]),
-        }
-        with np.errstate(invalid="ignore"):
-            found = minimize(
-                lambda trial: loss(trial) / size,
-                point,
-                method="Nelder-Mead",
-                bounds=list(zip(low, high, strict=True)),
-                options=options,
-            )
+        found = _nelder_mead(lambda trial: loss(trial) / size, point, low, high, 0.1)
         point, gain, value = found.x, value - found.fun * size, found.fun * size
         if gain < 1e-9 * size:
             return point
     raise NoSolutionError(
         f"The search for an optimal rule did not converge in {MAX_RESTARTS} restarts. Try tighter bounds."
     )
+
+
+def _nelder_mead(
+    function: Callable[[Array], float], point: Array, low: Array, high: Array, reach: float
+) -> Any:
+    """It needs no gradient, which the edge of determinacy lacks."""
+    from scipy.optimize import minimize
+
+    # Stepping toward the wider side keeps the simplex open at a bound.
+    room = np.where(high - point > point - low, high - point, low - point)
+    steps = np.sign(room) * np.minimum(np.abs(room) / 2, reach * np.maximum(np.abs(point), 1.0))
+    options = {"xatol": 1e-7, "fatol": 1e-13, "initial_simplex": np.vstack([point, point + np.diag(steps)])}
+    with np.errstate(invalid="ignore"):
+        return minimize(function, point, method="Nelder-Mead", bounds=np.c_[low, high], options=options)

@@ -1,19 +1,26 @@
 """Solve a case under its policy."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from policylab.economy.case import Case
+from policylab.economy.discretion import beyond_the_iteration
 from policylab.economy.optimal_rule import best_coefficients
 from policylab.economy.solved import Solved
 from policylab.errors import NoSolutionError
+from policylab.models.calibration import Matrices
+from policylab.solvers.backward import NoMinimumError, NotUniqueError
 from policylab.solvers.commitment import solve_commitment
+from policylab.solvers.diagnosis import require_well_posed
 from policylab.solvers.discretion import solve_discretion
+from policylab.solvers.idle import apart_from_idle
 from policylab.solvers.loose import solve_loose_commitment
 from policylab.solvers.problem import Problem
 from policylab.solvers.qz import solve_rule
-from policylab.solvers.solution import RESIDUAL_TOLERANCE, UNIT_ROOT_TOLERANCE, Solution, over_cycle
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
+from policylab.solvers.solution import RESIDUAL_TOLERANCE, ExplosiveError, Solution
 from policylab.solvers.units import in_balanced_units
 
 FIXED_POINT_NOTE = (
@@ -32,17 +39,15 @@ def solve_case(case: Case) -> Solved:
         coefficients, notes = best_coefficients(case)
         case = case.changed(coefficients)
     matrices = case.matrices()
-    solvers: dict[str, Callable[[Problem], Solution]] = {
-        "commitment": solve_commitment,
-        "discretion": solve_discretion,
-        "rule": solve_rule,
-        "optimal-rule": solve_rule,
-        "loose-commitment": lambda problem: solve_loose_commitment(problem, case.redraw_probability),
-    }
-    solved = Solved(case, matrices, in_balanced_units(solvers[case.policy], matrices.problem))
+    if case.follows_rule:
+        solved = Solved(case, matrices, in_balanced_units(solve_rule, matrices.problem))
+    else:
+        solved = _optimised(case, matrices)
+    notes += (*solved.notes, *solved.solution.notes, *matrices.negative_weights.values())
     if solved.solution.equation_gap > RESIDUAL_TOLERANCE:
         notes += (FIXED_POINT_NOTE,)
-    if case.policy == "discretion" and matrices.problem.sizes.endogenous and matrices.layout.promises:
+    may_have_others = matrices.problem.sizes.endogenous and matrices.layout.promises and not solved.equilibria
+    if case.policy == "discretion" and may_have_others:
         notes += (DISCRETION_NOTE,)
     if solved.solution.largest_root > 1 - UNIT_ROOT_TOLERANCE and (wandering := solved.unit_root_variables):
         if solved.system.source.requires_stationarity:
@@ -52,12 +57,43 @@ def solve_case(case: Case) -> Solved:
     return solved
 
 
+def _optimised(case: Case, matrices: Matrices) -> Solved:
+    solver: Callable[[Problem], Solution] = solve_commitment
+    if case.policy == "discretion":
+        solver = solve_discretion
+    elif case.is_game:
+        solver = partial(solve_loose_commitment, redraw_probability=case.redraw_probability)
+    try:
+        solver = partial(apart_from_idle, solver, is_markov=case.is_game)
+        return Solved(case, matrices, in_balanced_units(solver, matrices.problem))
+    except NoSolutionError as error:
+        failure, is_free = _explained(error, case, matrices), isinstance(error, NotUniqueError)
+    require_well_posed(matrices.problem)
+    if case.policy != "discretion" or (is_free and not case.search):
+        raise NoSolutionError(failure)
+    return beyond_the_iteration(case, matrices, failure)
+
+
+def _explained(error: NoSolutionError, case: Case, matrices: Matrices) -> str:
+    if isinstance(error, ExplosiveError) and (case.is_game or matrices.problem.sizes.given):
+        return f"The iteration ends at an equilibrium that is not stable, with a root of {error.root:.6g}."
+    if isinstance(error, NoMinimumError):
+        verdict = str(error)
+        if case.is_game and matrices.problem.sizes.endogenous:
+            verdict = "Where the iteration ends, the loss has no minimum."
+        return f"{verdict} {matrices.negative_weights.get('loss', 'Its cross terms outweigh its squares.')}"
+    return f"{error} {matrices.negative_weights.get('loss', '')}".strip()
+
+
 def _why_not_stationary(solved: Solved) -> str:
     names = solved.unit_root_variables
     listed = ", ".join(names[:4]) + (", ..." if len(names) > 4 else "")
-    message = (
-        f"There is no stationary solution: the largest root is one, so {listed} would wander without bound."
+    verdict = (
+        "The equilibrium found is not stationary"
+        if solved.case.is_game
+        else "There is no stationary solution"
     )
+    message = f"{verdict}: the largest root is one, so {listed} would wander without bound."
     if _instrument_swings(solved):
         return (
             f"{message} Holding the target between meetings leaves room for a {solved.solution.cycle}-period "
@@ -68,13 +104,14 @@ def _why_not_stationary(solved: Solved) -> str:
 
 
 def _instrument_swings(solved: Solved) -> bool:
-    """Whether the most lasting mode moves an instrument differently in different periods of the cycle."""
-    solution = solved.solution
-    roots, modes = np.linalg.eig(over_cycle(solution.transitions))
-    state = modes[:, np.abs(roots).argmax()]
+    """Whether what lasts of some shock moves an instrument differently in different periods of the cycle.
+
+    Several roots may be one, and then no single eigenvector means anything.
+    """
+    solution, state = solved.solution, solved.moments.lasting_impact
     rows = [solved.variables.index(name) for name in solved.system.instruments]
     path = []
     for outputs, transition in zip(solution.outputs, solution.transitions, strict=True):
         path.append(outputs[rows] @ state)
         state = transition @ state
-    return bool(np.abs(path - path[0]).max(initial=0.0) > 0.5 * np.abs(path).max(initial=0.0))
+    return bool(np.abs(path - path[0]).max(initial=0.0) > 1e-4 * np.abs(path).max(initial=0.0))

@@ -10,7 +10,7 @@ from policylab.economy import paths
 from policylab.economy.case import Case
 from policylab.economy.moments import Moments
 from policylab.models.calibration import Matrices
-from policylab.models.model import lagged_states
+from policylab.solvers.equilibria import Found
 from policylab.solvers.solution import Solution
 from policylab.solvers.steady import best_steady_state
 
@@ -27,9 +27,16 @@ CRITERIA = {
 
 class Solved:
     def __init__(
-        self, case: Case, matrices: Matrices, solution: Solution, notes: tuple[str, ...] = ()
+        self,
+        case: Case,
+        matrices: Matrices,
+        solution: Solution,
+        notes: tuple[str, ...] = (),
+        equilibria: list[Found] | None = None,
     ) -> None:
+        self.equilibria = equilibria  # of discretion, if this one was chosen by a search
         self.case, self.matrices, self.solution, self.notes = case, matrices, solution, notes
+        self._discounted: dict[bool, Array] = {}
         self.system = case.calibration.system
         self.variables = tuple(self.system.reported)
         self.shocks = tuple(self.system.shocks)
@@ -57,25 +64,20 @@ class Solved:
     def unit_root_variables(self) -> tuple[str, ...]:
         return tuple(name for name, std in zip(self.variables, self.std, strict=True) if std == np.inf)
 
-    def rule(self) -> tuple[list[str], list[str], Array]:
-        """Return the instruments, the states, and coefficients (period of the cycle, instrument, state)."""
-        instruments = self.system.instruments or self.system.variables
-        sizes = self.matrices.layout.sizes
-        lags = dict.fromkeys([*lagged_states(self.case.model), *self.states[sizes.exogenous : sizes.states]])
-        states = [*lags, *self.states[: sizes.exogenous], *self.states[sizes.states :]]
-        coefficients = np.zeros((self.solution.cycle, len(instruments), len(states)))
-        rows = [self.variables.index(name) for name in instruments]
-        coefficients[:, :, [states.index(name) for name in self.states]] = self.solution.outputs[:, rows]
-        return instruments, states, coefficients + 0.0
-
     def loss(self, criterion: str) -> float:
         objective, is_discounted = CRITERIA[criterion]
         weights, goals = self.matrices.weights[objective], slice(len(self.variables), None)
+        lasting, discount = ~self.moments.stationary[goals], self.matrices.problem.discount
+        wanders = bool(weights[lasting].any())
         # As the discount tends to one, the discounted criterion tends to the unconditional one.
-        if is_discounted and self.matrices.problem.discount < 1:
-            return float(np.vdot(weights, self._discounted_mean_square[goals, goals]))
-        if weights[~self.moments.stationary[goals]].any():
-            return np.inf
+        if is_discounted and discount < 1:
+            if wanders not in self._discounted:
+                self._discounted[wanders] = self.moments.discounted_mean_square(
+                    discount, stationary_only=not wanders
+                )
+            return float(np.vdot(weights, self._discounted[wanders][goals, goals]))
+        if wanders:
+            return _unbounded(weights[np.ix_(lasting, lasting)])
         return float(np.vdot(weights, self.moments.mean_square[goals, goals]))
 
     def losses(self) -> dict[str, float]:
@@ -87,10 +89,6 @@ class Solved:
             if objective in self.matrices.weights and (has_discount or not is_discounted)
         }
 
-    @cached_property
-    def _discounted_mean_square(self) -> Array:
-        return self.moments.discounted_mean_square(self.matrices.problem.discount)
-
     def correlations(self) -> Array:
         count = len(self.variables)
         std = np.where(self.moments.varies, self.moments.std, np.nan)[:count]
@@ -101,3 +99,10 @@ class Solved:
         periods = whole_number("periods", periods, 1, MAX_RESPONSE_PERIODS)
         month = whole_number("month", month, 1, self.system.source.periods_per_year or 1)
         return paths.impulse_responses(self.solution, periods, month - 1)[:, : len(self.variables)].T + 0.0
+
+
+def _unbounded(weights: Array) -> float:
+    """The mean of a loss with these weights on goals whose variance is infinite."""
+    curvatures = np.linalg.eigvalsh(weights)
+    rounding = 1e-12 * np.abs(curvatures).max()
+    return np.inf if curvatures[0] >= -rounding else -np.inf if curvatures[-1] <= rounding else np.nan

@@ -1,6 +1,7 @@
 """From a user's files to the sample of a fit, and the later sample on which it is tested."""
 
 import datetime as dt
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,9 +11,11 @@ import pandas as pd
 
 from policylab.calendars.banks import BANKS
 from policylab.calendars.days import ORDER_KEY, read_date
+from policylab.checks import names_of
 from policylab.curves import Schedule, bank_schedule, read_schedule
 from policylab.data import ReadOptions, read_policy_rate, read_table, read_yields
 from policylab.data.labels import maturity_name
+from policylab.data.options import checked_options
 from policylab.data.reader import Files
 from policylab.data.sample import common_sample
 from policylab.data.table import read_series
@@ -43,6 +46,11 @@ class Reading:
     overnight_column: str | None = None
     macro_columns: str | Sequence[str] = ()
     options: ReadOptions | None = None
+
+    def __post_init__(self) -> None:
+        checked_options(self.options)
+        for name in ("columns", "maturities", "policy_columns", "macro_columns"):
+            names_of(name, getattr(self, name))
 
 
 @dataclass(frozen=True)
@@ -98,7 +106,7 @@ def read_sample(sources: Sources, period: Period, estimator: Estimator, frequenc
     if (common.policy_rate - policy.rate).abs().max() > 0:
         notes.append("A change that took effect within a week of a meeting is dated on that meeting.")
     yields = _within_calendar(common.panel.yields, schedule, period, notes)
-    chosen = bool(len(reading.maturities) or len(reading.columns))
+    chosen = any(one is not None and len(one) for one in (reading.maturities, reading.columns))
     yields = yields[_maturities(yields.loc[: period.end], estimator, chosen, notes)].dropna(how="all")
     frequency = _frequency(yields.loc[: period.end], estimator, frequency, notes)
     # The two parts are thinned apart, so that asking for a test cannot change the fit.
@@ -167,7 +175,7 @@ def _schedule(calendar: str | Path | Schedule, options: ReadOptions) -> Schedule
     try:
         return bank_schedule(calendar)
     except InputError:
-        if path.is_file():
+        if os.path.isfile(path):
             return _read_calendar(path, options)
         raise InputError(
             f"The calendar {calendar!r:.80} is neither a file nor a bank: {', '.join(BANKS)}."

@@ -1,6 +1,7 @@
 """Read users' text files, however their editor saved them."""
 
 import codecs
+import os
 from pathlib import Path
 
 from policylab.errors import InputError
@@ -24,7 +25,7 @@ def read_text(path: str | Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
 
 def read_bytes(path: str | Path, max_bytes: int) -> bytes:
     """Return the file's bytes, or say why they cannot be had."""
-    if Path(path).is_dir():
+    if os.path.isdir(path):
         raise InputError(f"{path} is a folder, not a file.")
     try:
         with open(path, "rb") as file:

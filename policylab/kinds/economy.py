@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from policylab.economy.case import Case, clean, default_policy, make_case
+from pydantic import Field
+
+from policylab.economy.case import POLICY_SETTINGS, Case, Search, clean, default_policy, make_case
 from policylab.economy.goals import goal_weights
+from policylab.economy.inert import inert_settings
 from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
 from policylab.errors import InputError
@@ -16,14 +19,24 @@ from policylab.running.grid import Point
 from policylab.running.kind import Kind
 from policylab.running.overrides import Vocabulary
 from policylab.running.scenario import Scenario
+from policylab.running.sections import Section, Seed, Whole
 
 NO_PROCEDURE = "default"
 MEASURES = ("residual", "equation_gap", "iterations", "largest_root")
 
 
+class DiscretionSection(Section):
+    starts: Whole = Field(ge=1, le=1000)
+    seed: Seed = 0
+
+    def search(self) -> Search:
+        return Search(self.starts, self.seed)
+
+
 class EconomyScenario(Scenario):
     model: str = DEFAULT_MODEL
     rule: Rule | None = None
+    discretion: DiscretionSection | None = None
 
 
 class Economy(Kind[Case, Solved]):
@@ -34,6 +47,7 @@ class Economy(Kind[Case, Solved]):
         super().__init__(document, scenario)
         model = document.given or scenario.model
         self.subjects, self.notes = load_subjects(model, document.folder, scenario.parameters, scenario.rule)
+        self.search = scenario.discretion.search() if scenario.discretion else None
         self._is_coupled = "term_structure" in document.tables
         if document.tables.get("compare", {}) is None:
             self.title = scenario.title or self.subjects[0].model.title
@@ -78,11 +92,11 @@ class Economy(Kind[Case, Solved]):
         return self.subjects[keys.get("step", 1) - 1 if self.subjects[1:] else 0]
 
     def case(self, point: Point) -> Case:
-        return self.subject(point.keys).case(point.settings)
+        return self.subject(point.keys).case(point.settings, self.search)
 
     def checked_case(self, point: Point) -> Case:
         """Without the coefficients that it inherits, since finding those is solving."""
-        case = make_case(self.subject(point.keys).model, point.settings)
+        case = make_case(self.subject(point.keys).model, point.settings, self.search)
         case.matrices()
         return case
 
@@ -92,7 +106,24 @@ class Economy(Kind[Case, Solved]):
         return solved, {name: getattr(solved.solution, name) for name in MEASURES}
 
     def describe(self, record: dict[str, Any], cases: Sequence[tuple[Point, Case]]) -> None:
-        record["about"] |= _about_model(cases[0][1])
+        scenario, checked = self.scenario, [case for _, case in cases]
+        given = [
+            *scenario.parameters,
+            *(name for own in scenario.regimes.values() for name in own),
+            *scenario.varied,
+        ]
+        # A script's calibration may use a name in ways that leave no trace in the model.
+        given = [name for name in given if name in POLICY_SETTINGS or not is_script(scenario.model)]
+        record["notes"] += inert_settings(dict.fromkeys(given), checked)
+        if scenario.rule and not any(case.follows_rule for case in checked):
+            record["notes"].append('[rule] has no effect: it is for policy = "rule" or "optimal-rule".')
+        elif (
+            scenario.rule
+            and scenario.rule.optimise
+            and not any(case.policy == "optimal-rule" for case in checked)
+        ):
+            record["notes"].append('rule.optimise has no effect: it is for policy = "optimal-rule".')
+        record["about"] |= _about_model(checked[0])
         record["diagnostics"] |= {"worst": dict.fromkeys(MEASURES, 0), "by_case": []}
         # Every parameter's value in the first case of each regime.
         firsts = {point.keys["regime"]: case for point, case in reversed(cases)}

@@ -1,5 +1,6 @@
 """The models that a scenario studies: one, or one for each solve command of a Dynare script."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,9 +8,9 @@ from typing import Any
 
 from pydantic import Field
 
-from policylab.economy.case import POLICY_SETTINGS, Case, make_case
+from policylab.economy.case import POLICY_SETTINGS, Case, Search, make_case
 from policylab.economy.policies import solve_case
-from policylab.models.model import Model, load_model, shipped_models, with_rule
+from policylab.models.model import Model, load_model, model_file, shipped_models, with_rule
 from policylab.running.overrides import without
 from policylab.running.scenario import Ends
 from policylab.running.sections import Section
@@ -32,11 +33,11 @@ class Subject:
     inherits_from: "Subject | None" = None
     inherited: tuple[str, ...] = ()
 
-    def case(self, settings: Mapping[str, Any]) -> Case:
+    def case(self, settings: Mapping[str, Any], search: Search | None = None) -> Case:
         if earlier := self.inherits_from:
             optimised = solve_case(earlier.case({**settings, "policy": earlier.policy})).case.calibration
             settings = {**settings, **{name: optimised.parameters[name] for name in self.inherited}}
-        return make_case(self.model, settings)
+        return make_case(self.model, settings, search)
 
 
 def is_script(name: str | Path) -> bool:
@@ -56,8 +57,8 @@ def load_subjects(
 
     if isinstance(model, Model):
         return [Subject(ruled(model))], []
-    if not is_script(model):
-        is_path = Path(model).suffix or (model not in shipped_models() and (folder / model).is_file())
+    if not is_script(model_file(model)):
+        is_path = Path(model).suffix or (model not in shipped_models() and os.path.isfile(folder / model))
         return [Subject(ruled(load_model(folder / model if is_path else model)))], []
 
     from policylab.models.dynare import read_script

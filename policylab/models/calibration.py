@@ -39,6 +39,7 @@ class Matrices:
     problem: Problem
     layout: Layout
     weights: dict[str, Array]
+    negative_weights: dict[str, str]  # a sentence for each objective that has one
 
 
 class Calibration:
@@ -77,7 +78,6 @@ class Calibration:
         goals = arrays["goals"]
         weights = {kind: arrays[kind] for kind in self.system.objectives}
         loss = goals.T @ weights.get("loss", np.zeros((0, 0)))[: len(goals), : len(goals)] @ goals
-        self._check_weights(weights, arrays["outputs"], layout)
         held = Stage(arrays["transition"], loss, arrays["current"], arrays["expected"])
         free = held if all(meets) else Stage(held.transition, loss, held.current[:-1], held.expected)
         problem = Problem(
@@ -90,9 +90,11 @@ class Calibration:
             given=arrays["given"],
             outputs=arrays["outputs"],
             exogenous_names=layout.exogenous,
+            decision_names=layout.decisions,
+            instruments=tuple(self.system.instruments),
             constant=layout.exogenous.index(CONSTANT) if CONSTANT in layout.exogenous else None,
         )
-        return Matrices(problem, layout, weights)
+        return Matrices(problem, layout, weights, self._negative_weights(weights, arrays["outputs"], layout))
 
     def _blame(self, *scalars: Scalar) -> str:
         names = sorted({name for scalar in scalars for name in self.system.program.inputs(scalar)})
@@ -125,8 +127,9 @@ class Calibration:
                 "some combination of shocks would have a negative variance."
             )
 
-    def _check_weights(self, weights: dict[str, Array], outputs: Array, layout: Layout) -> None:
-        """Refuse a negative weight on a square, unless other terms make up for it."""
+    def _negative_weights(self, weights: dict[str, Array], outputs: Array, layout: Layout) -> dict[str, str]:
+        """Name each negative weight on a square, unless other terms make up for it."""
+        sentences = {}
         for kind, matrix in weights.items():
             if not matrix.size or matrix.diagonal().min() >= 0:
                 continue
@@ -140,7 +143,8 @@ class Calibration:
                 negative = [
                     one.weight for one in squares if one.left == one.right and self.value(one.weight) < 0
                 ]
-                raise InputError(f"The {kind} has a negative weight{self._blame(*negative)}.")
+                sentences[kind] = f"The {kind} has a negative weight{self._blame(*negative)}."
+        return sentences
 
 
 @lru_cache(maxsize=64)

@@ -84,7 +84,7 @@ class Layout:
         reported = [system.definitions.get(name, {Term(name, 0): 1.0}) for name in system.reported]
         constraints = [constraint.form for constraint in [*equations, *rules]]
         forms = [*constraints, *hold, *goals, *reported]
-        lags = lags_of(system, forms)
+        lags = self.lags = lags_of(system, forms)
 
         transition = [self._current(self._source_of(*lag)) for lag in lags]
         loss_goals = [self._current(goal) for goal in goals[: self._loss_goals]]
@@ -108,6 +108,7 @@ class Layout:
         self._columns = {key: column for column, key in enumerate(keys)}
         self.sizes = Sizes(len(self.exogenous), len(lags), len(given), len(decisions))
         self.states = (*self.exogenous, *(lag_name(*lag) for lag in lags))
+        self.decisions = tuple(lag_name(*key) for key in decisions)
         self.promises = tuple(f"xi_{row.name}(-1)" for row in rows if row.expected)
         self.rule_rows = [index for index, row in enumerate(rows) if row.is_rule]
         self.equations_have_constants = any(term.name == CONSTANT for form in constraints for term in form)

@@ -1,5 +1,6 @@
 """A model, loaded once and then calibrated any number of times."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
@@ -7,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from policylab.checks import finite_number, is_whole
+from policylab.checks import file_name, finite_number, is_whole, require
 from policylab.errors import choose, unknown_name
 from policylab.files.text import read_text
 from policylab.models import syntax
@@ -24,6 +25,7 @@ class Model:
     """A linear model with a quadratic loss. Get one from `load_model` or `parse_model`."""
 
     def __init__(self, source: syntax.Source) -> None:
+        require(isinstance(source, syntax.Source), "A Model comes from load_model or parse_model", source)
         self._source = source
         self._options = dict(source.options)
         self._compiled: dict[tuple[str, ...], Compiled] = {}
@@ -82,14 +84,20 @@ def load_model(name_or_path: str | Path = DEFAULT_MODEL) -> Model:
     """Return a shipped model by name, or read a model file."""
     if isinstance(name_or_path, str) and name_or_path in shipped_models():
         return _shipped_model(name_or_path)
-    path = Path(name_or_path)
-    if not path.suffix and len(path.parts) == 1 and not path.is_file():
+    path = Path(model_file(name_or_path))
+    if not path.suffix and len(path.parts) == 1 and not os.path.isfile(path):
         return _shipped_model(choose("model", str(name_or_path), shipped_models()))
     return parse_model(read_text(path), name=path.name)
 
 
+def model_file(given: object) -> str:
+    return file_name("A model", given, "For a model's text, use parse_model.")
+
+
 def parse_model(text: str, *, name: str = "model") -> Model:
     """Return the model that `text` states in the equation language."""
+    require(isinstance(text, str), "parse_model takes a model's text (load_model reads a file)", text)
+    require(isinstance(name, str), "name is text", name)
     return Model(parse(text.replace("\r\n", "\n"), name))
 
 

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from policylab.errors import InputError
@@ -87,17 +87,17 @@ class Program:
 
     def inputs(self, scalar: Scalar) -> list[str]:
         """Name the parameters that appear in a scalar, looking through the steps between."""
-        names, pending, seen = [], list(scalar.slots), set()
+        return sorted(self.sources(scalar.slots, self.parameters))
+
+    def sources(self, slots: Iterable[int], overridden: Container[str]) -> set[str]:
+        """The parameters that these slots depend on, through any formula that is not overridden."""
+        seen, pending = set(), list(slots)
         while pending:
-            slot = pending.pop()
-            if slot not in seen:
+            if (slot := pending.pop()) not in seen:
                 seen.add(slot)
-                step = self._steps[slot]
-                if step.parameter:
-                    names.append(step.parameter)
-                else:
-                    pending += [inner for argument in step.arguments for inner in argument.slots]
-        return sorted(names)
+                if self._steps[slot].parameter not in overridden:
+                    pending += [inner for argument in self._steps[slot].arguments for inner in argument.slots]
+        return {self._steps[slot].parameter for slot in seen} - {""}
 
     def run(self, overrides: Mapping[str, float]) -> list[float]:
         """Return every slot's value. An override takes the place of a parameter's formula."""

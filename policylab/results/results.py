@@ -33,12 +33,12 @@ class Results:
     record: Mapping[str, Any]
 
     def __getitem__(self, table: str) -> pd.DataFrame:
-        if table not in self.tables:
+        if not isinstance(table, str) or table not in self.tables:
             raise unknown_name("table", table, self.tables)
         return self.tables[table]
 
     def __contains__(self, table: object) -> bool:
-        return table in self.tables
+        return isinstance(table, str) and table in self.tables
 
     def __repr__(self) -> str:
         failed = f"; {len(self.failures)} without a solution" if self.failures else ""

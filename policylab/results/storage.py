@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from policylab.checks import file_name
 from policylab.errors import InputError
 from policylab.files.text import read_text
 from policylab.results.results import FORMAT_VERSION, Results
@@ -27,7 +28,7 @@ _EXACT_FLOATS = (
 
 def load_results(folder: str | Path) -> Results:
     """Open saved results. Each table is read when it is first used."""
-    path = Path(folder) / RECORD_FILE
+    path = Path(file_name("A folder", folder)) / RECORD_FILE
     record = read_record(path)
     if record is None:
         raise InputError(

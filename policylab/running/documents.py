@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from policylab.checks import file_name
 from policylab.errors import InputError, choose
 from policylab.files.text import read_text
 
@@ -41,7 +42,13 @@ def open_scenario(scenario: "str | Path | Mapping[str, Any]") -> Document:
         return Document("scenario", Path(), tables | ({"model": model.name} if model else {}), model)
     if not isinstance(scenario, str | Path):
         raise InputError(f"A scenario is a name, a path or a dictionary, not {scenario!r:.80}.")
-    path = _locate(scenario)
+    path = _locate(
+        file_name(
+            "A scenario",
+            scenario,
+            "For its text, give tomllib.loads(text), or parse_model(text) as its model.",
+        )
+    )
     if path is None:
         return Document(str(scenario), Path(), {"model": str(scenario), "compare": None})
     if path.suffix.lower() in MODEL_SUFFIXES:

@@ -9,15 +9,24 @@ import numpy as np
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.bellman import Bellman
-from policylab.solvers.iteration import Limit, iterate
-from policylab.solvers.linalg import signature
+from policylab.solvers.iteration import MAX_ITERATIONS, Limit, iterate
+from policylab.solvers.linalg import SINGULAR, signature
 from policylab.solvers.problem import Problem
 
 MAX_ROUNDS = 300
-NOT_UNIQUE = (
-    "The optimal policy is not unique: the loss and the equations leave some variable free. "
-    "A weight may be zero, or an equation may repeat another."
-)
+
+
+class NotUniqueError(NoSolutionError):
+    def __str__(self) -> str:
+        return (
+            "The optimal policy is not unique: the loss and the equations leave some variable free. "
+            "A weight may be zero, or an equation may repeat another."
+        )
+
+
+class NoMinimumError(NoSolutionError):
+    def __str__(self) -> str:
+        return "The loss has no minimum: policy can lower it for ever."
 
 
 def with_unit_loss(problem: Problem) -> tuple[Problem, float]:
@@ -39,7 +48,9 @@ def sweep(stages: Sequence[Bellman], guess: Array) -> list[Array]:
     return guesses[::-1]
 
 
-def backward_limit(stages: Sequence[Bellman], start: Array, accelerate: bool) -> Limit:
+def backward_limit(
+    stages: Sequence[Bellman], start: Array, accelerate: bool, limit: int = MAX_ITERATIONS
+) -> Limit:
     """Iterate to the first period's V, Phi and F.
 
     Given expectations are updated at every step, which is quickest. Where that fails, they are updated as
@@ -48,7 +59,7 @@ def backward_limit(stages: Sequence[Bellman], start: Array, accelerate: bool) ->
     first = stages[0]
     try:
         step = first.step if len(stages) == 1 else lambda guess: sweep(stages, guess)[0]
-        return iterate(step, start, accelerate=accelerate)
+        return iterate(step, start, accelerate=accelerate, limit=limit)
     except NoSolutionError:
         if not first.sizes.given:
             raise
@@ -67,26 +78,26 @@ def backward_limit(stages: Sequence[Bellman], start: Array, accelerate: bool) ->
     return iterate(one_round, start, accelerate=accelerate, limit=MAX_ROUNDS)
 
 
-def require_optima(stages: Sequence[Bellman], guesses: Sequence[Array], minimised: int) -> None:
+def require_optima(
+    stages: Sequence[Bellman], guesses: Sequence[Array], minimised: int, margin: float = SINGULAR
+) -> None:
     """Check each period's second-order condition."""
     for period, stage in enumerate(stages):
         conditions = stage.conditions_given(guesses[(period + 1) % len(stages)])
-        require_optimum(conditions[stage.known :, stage.known :], minimised)
+        require_optimum(conditions[stage.known :, stage.known :], minimised, margin)
 
 
 def distance(one: Array, other: Array) -> float:
     return float((np.abs(one - other) / (1 + np.abs(other))).max(initial=0.0))
 
 
-def require_optimum(hessian: Array, minimised: int) -> None:
+def require_optimum(hessian: Array, minimised: int, margin: float = SINGULAR) -> None:
     """A strict optimum curves up along each decision and down along each multiplier."""
-    positive, negative = signature(hessian)
+    positive, negative = signature(hessian, margin)
     if positive + negative < len(hessian):
-        raise NoSolutionError(NOT_UNIQUE)
+        raise NotUniqueError
     if positive != minimised:
-        raise NoSolutionError(
-            "The loss has no minimum: its cross terms outweigh its squares, so policy can lower it for ever."
-        )
+        raise NoMinimumError
 
 
 @contextmanager
@@ -96,4 +107,4 @@ def naming_singularities() -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except np.linalg.LinAlgError:
-        raise NoSolutionError(NOT_UNIQUE) from None
+        raise NotUniqueError from None

@@ -1,10 +1,15 @@
 """Optimal policy under commitment, in the timeless perspective."""
 
+from contextlib import suppress
+from itertools import cycle, islice
+
 import numpy as np
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.backward import (
+    NoMinimumError,
+    NotUniqueError,
     backward_limit,
     distance,
     naming_singularities,
@@ -13,14 +18,17 @@ from policylab.solvers.backward import (
 )
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.dual import Dual
+from policylab.solvers.iteration import UNBOUNDED
 from policylab.solvers.loadings import complete_rules
-from policylab.solvers.problem import Problem, Stage
-from policylab.solvers.qz import saddle_path
+from policylab.solvers.problem import Problem
 from policylab.solvers.riccati import solve_riccati
-from policylab.solvers.solution import RESIDUAL_TOLERANCE, UNIT_ROOT_TOLERANCE, Solution
+from policylab.solvers.solution import RESIDUAL_TOLERANCE, ExplosiveError, Solution
 
-# Losses are scaled to order one, so a curvature this small may be the doubling's error at a unit root.
-IDLE_VALUE = 1e-4
+PROBED_PERIODS = 3000
+NO_LIMIT = (
+    "No unique stable solution was found: the Riccati equation has no regular limit. Part of the economy may "
+    "explode whatever the policy does, or zero weights may leave the optimal policy not unique."
+)
 
 
 def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
@@ -30,8 +38,21 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
     """
     dual = Dual(problem)
     stages = [Bellman(dual.problem, stage) for stage in dual.problem.stages]
-    start = stages[0].zero_guess()
-    states = dual.problem.sizes.endogenous
+    try:
+        return _solve(dual, stages, accelerate)
+    except NoSolutionError as error:
+        if problem.sizes.given:
+            raise
+        if not problem.is_convex:
+            if isinstance(error, NoMinimumError):
+                raise
+            _probe_for_a_falling_loss(dual, stages)
+        # Where the doubling breaks down, rounding decides which check is the first to notice.
+        raise error if isinstance(error, ExplosiveError) else NoSolutionError(NO_LIMIT) from None
+
+
+def _solve(dual: Dual, stages: list[Bellman], accelerate: bool) -> Solution:
+    problem, states, start = dual.primal, dual.problem.sizes.endogenous, stages[0].zero_guess()
     terminal = np.diag(np.repeat([0.5, -0.5], [problem.sizes.endogenous, dual.promises]))
     with naming_singularities():
         if problem.sizes.given:
@@ -40,59 +61,35 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
         else:
             start[:states], iterations = solve_riccati(stages, problem.discount, terminal)
             limit = start
-            if problem.discount > 1 - UNIT_ROOT_TOLERANCE:
-                limit = _without_idle_levels(stages, sweep(stages, start)[0])
         guesses = sweep(stages, limit)
         # The dual has no forward-looking constraint, so tomorrow's F plays no part.
         known = stages[0].known
         residual = distance(guesses[0][:known], limit[:known])
         if not residual < RESIDUAL_TOLERANCE:
-            raise NoSolutionError(
-                "There is no stable solution: the Riccati equation has no limit. Part of the economy may "
-                "explode whatever the policy does, or zero weights may leave the optimal policy not unique."
-            )
-        require_optima(stages, guesses, problem.sizes.decisions)
+            raise NoSolutionError(NO_LIMIT)
+        _require_minimum(dual, stages, guesses)
         rules = complete_rules(dual.problem, stages, guesses, as_limit=False)
         return dual.solution(rules, iterations, residual)
 
 
-def _without_idle_levels(stages: list[Bellman], guess: Array) -> Array:
-    """Give an idle unit root that `levels` does not remove, such as a seasonal one, a value of exactly zero.
+def _require_minimum(dual: Dual, stages: list[Bellman], guesses: list[Array]) -> None:
+    require_optima(stages, guesses, dual.primal.sizes.decisions)
+    for guess in guesses:
+        dual.require_minimum(guess[: guess.shape[1]])
 
-    Undiscounted, doubling finds that zero only to the square root of the rounding error. Policy would then
-    respond faintly to the level, and stationary variables would seem to share its unit root.
+
+def _probe_for_a_falling_loss(dual: Dual, stages: list[Bellman]) -> None:
+    """Where a long swing lowers the loss, the Riccati equation has no solution whose curvature could say so.
+
+    Go back instead from a heavy penalty on ending anywhere but at rest. Once some horizon has no minimum,
+    there is a path from rest to rest with a negative loss, and any multiple of it is feasible.
     """
-    states = guess.shape[1]
-    curvatures, directions = np.linalg.eigh(guess[:states])
-    is_idle = np.abs(curvatures) < IDLE_VALUE
-    if np.abs(curvatures[is_idle]).max(initial=0.0) < 1e-13:
-        return guess
-    start = guess.copy()
-    start[:states] = directions * np.where(is_idle, 0.0, curvatures) @ directions.T
-    try:
-        polished = backward_limit(stages, start, True).value
-    except NoSolutionError:
-        return guess
-    # A level with a tiny weight of its own keeps creeping up from zero.
-    return polished if distance(sweep(stages, polished)[0], polished) < 1e-11 else guess
-
-
-def solve_commitment_by_qz(problem: Problem) -> Solution:
-    """Solve the first-order conditions of an ordinary exact problem directly: a second algorithm."""
-    dual = Dual(problem)
-    sizes, (stage,) = dual.problem.sizes, dual.problem.stages
-    static, states = len(stage.current), sizes.endogenous
-    # The unknowns are the decisions, the static constraints' multipliers, and the states' shadow prices.
-    gradient = np.hstack([stage.loss, stage.current.T, -np.eye(sizes.total, states, -sizes.exogenous)])
-    future = np.zeros((sizes.total, sizes.decisions + static + states))
-    future[:, sizes.decisions + static :] = problem.discount * stage.transition.T
-    padding = ((0, 0), (0, static + states))
-    system = Stage(
-        transition=np.pad(stage.transition, padding),
-        loss=stage.loss,
-        current=np.vstack([gradient[sizes.exogenous :], np.pad(stage.current, padding)]),
-        expected=future[sizes.exogenous :],
-    )
-    with naming_singularities():
-        rule = saddle_path(system, problem.persistence, threshold=problem.discount**-0.5)
-        return dual.solution([rule[: sizes.total]], iterations=1, residual=0.0)
+    guess = stages[0].zero_guess()
+    guess[: guess.shape[1]] = np.diag(np.repeat([1e6, -1e-6], [dual.primal.sizes.endogenous, dual.promises]))
+    with suppress(NotUniqueError), naming_singularities():
+        for stage in islice(cycle(reversed(stages)), PROBED_PERIODS):
+            require_optima([stage], [guess], dual.primal.sizes.decisions)
+            guess = stage.step(guess)
+            dual.require_minimum(guess[: guess.shape[1]])
+            if not np.abs(guess).max(initial=0.0) < UNBOUNDED:
+                return

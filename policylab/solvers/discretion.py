@@ -1,9 +1,5 @@
 """Optimal policy under discretion: a Markov-perfect equilibrium, found by backward iteration."""
 
-import numpy as np
-
-from policylab.arrays import Array
-from policylab.errors import NoSolutionError
 from policylab.solvers.backward import (
     backward_limit,
     distance,
@@ -13,7 +9,7 @@ from policylab.solvers.backward import (
     with_unit_loss,
 )
 from policylab.solvers.bellman import Bellman
-from policylab.solvers.levels import safe_to_iterate
+from policylab.solvers.iteration import Limit
 from policylab.solvers.loadings import complete_rules
 from policylab.solvers.problem import Problem
 from policylab.solvers.solution import Solution, checked_solution
@@ -25,35 +21,24 @@ def solve_discretion(problem: Problem, *, accelerate: bool = True) -> Solution:
     Each period's policymaker takes the successors' rules as given. Expectations in `problem.given`
     are updated in the same iteration, so its limit is also their fixed point.
     """
-    return _solve_from(problem, None, accelerate)
-
-
-def discretionary_equilibria(problem: Problem, *, starts: int, seed: int) -> list[Solution]:
-    """Return the distinct stable equilibria reached from zero and from random terminal conditions."""
-    found = [solve_discretion(problem)]
-    generator = np.random.default_rng(seed)
-    states = problem.sizes.endogenous
-    for _ in range(starts):
-        start = generator.normal(size=(problem.sizes.total - problem.sizes.exogenous, states))
-        start *= 10 ** generator.uniform(-2, 1)
-        root = generator.normal(size=(states, states))
-        start[:states] = root @ root.T * 10 ** generator.uniform(-2, 3)
-        try:
-            candidate = _solve_from(problem, start, accelerate=True)
-        except NoSolutionError:
-            continue
-        if not any(np.allclose(candidate.outputs, known.outputs, rtol=1e-5, atol=1e-6) for known in found):
-            found.append(candidate)
-    return found
-
-
-def _solve_from(problem: Problem, start: Array | None, accelerate: bool) -> Solution:
-    scaled = safe_to_iterate(with_unit_loss(problem)[0])
-    stages = [Bellman(scaled, stage) for stage in scaled.stages]
+    game = Game(problem)
     with naming_singularities():
-        limit = backward_limit(stages, stages[0].zero_guess() if start is None else start, accelerate)
-        guesses = sweep(stages, limit.value)
-        require_optima(stages, guesses, problem.sizes.decisions)
+        return game.solution(backward_limit(game.stages, game.stages[0].zero_guess(), accelerate))
+
+
+class Game:
+    """The policymakers of successive periods. An equilibrium is a guess that a sweep leaves unchanged."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._scaled = problem, with_unit_loss(problem)[0]
+        self.stages = [Bellman(self._scaled, stage) for stage in self._scaled.stages]
+
+    def solution(self, limit: Limit, *, as_limit: bool = True) -> Solution:
+        """Check an equilibrium. With `as_limit`, an iteration must reach its responses to shocks too."""
+        guesses = sweep(self.stages, limit.value)
+        require_optima(self.stages, guesses, self.problem.sizes.decisions)
         residual = distance(guesses[0], limit.value)
-        rules = complete_rules(scaled, stages, guesses, as_limit=True)
-        return checked_solution(problem, rules, iterations=limit.iterations, optimality_residual=residual)
+        rules = complete_rules(self._scaled, self.stages, guesses, as_limit=as_limit)
+        return checked_solution(
+            self.problem, rules, iterations=limit.iterations, optimality_residual=residual
+        )

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policylab.arrays import Array
-from policylab.solvers.backward import with_unit_loss
-from policylab.solvers.levels import safe_to_iterate
+from policylab.solvers.backward import NoMinimumError, with_unit_loss
 from policylab.solvers.problem import Problem, Sizes, Stage
 from policylab.solvers.solution import Solution, checked_solution
 
@@ -25,7 +24,6 @@ class Dual:
     def __init__(self, primal: Problem) -> None:
         self.primal = primal
         scaled, self._loss_size = with_unit_loss(primal)
-        scaled = safe_to_iterate(scaled)
         old = primal.sizes
         promises = self.promises = len(primal.stages[0].expected)
         sizes = Sizes(old.exogenous, old.endogenous + promises, old.given, old.decisions + promises)
@@ -54,6 +52,17 @@ class Dual:
             expected=np.zeros((0, sizes.decisions)),
         )
 
+    def require_minimum(self, value: Array) -> None:
+        """Check the second-order condition over the whole plan, from the value of the endogenous states.
+
+        The least loss of all plans is concave in past multipliers, being a minimum of terms linear in them.
+        Where it is not, each period's conditions can hold at a saddle point (Benigno and Woodford, 2012).
+        """
+        on_promises = value[len(value) - self.promises :, len(value) - self.promises :]
+        curvatures = np.linalg.eigvalsh(on_promises)
+        if self.promises and curvatures[-1] > 1e-9 * max(1.0, -curvatures[0]) and not self.primal.is_convex:
+            raise NoMinimumError
+
     def solution(
         self, rules: Sequence[Array], iterations: int, residual: float, redraw_probability: float = 0.0
     ) -> Solution:
@@ -66,12 +75,9 @@ class Dual:
             [rule[self.kept] for rule in rules],
             iterations=iterations,
             optimality_residual=residual,
-            promise_rules=[scale * rule[self.new] for rule in rules],
+            promise_rules=[(1 - redraw_probability) * (scale * rule[self.new]) for rule in rules],
             promise_unit=scale,
             redraw_probability=redraw_probability,
-            # Given expectations depend on the multipliers, which bends the conditions that restate the
-            # constraints. That belongs to the fixed-point method, so it is reported and not refused.
-            equations_bind=not self.primal.sizes.given,
         )
 
 

@@ -39,7 +39,7 @@ def iterate(
 def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool, limit: int) -> Limit:
     history = np.empty((BATCH + 1, *value.shape))
     flat = history.reshape(BATCH + 1, -1)
-    change = last_change = np.inf
+    last_change = np.inf
     for done in range(BATCH, limit + 1, BATCH):
         history[0] = value
         for index in range(1, BATCH + 1):
@@ -49,10 +49,7 @@ def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool, lim
         sizes = np.abs(changes).max(axis=1)
         change = sizes[-1]
         if not scale.max() < UNBOUNDED:
-            raise NoSolutionError(
-                f"The iteration diverges after {done} rounds. Part of the economy may explode under any "
-                "policy of this kind."
-            )
+            break
         if change < TOLERANCE or last_change <= change < ROUNDING_FLOOR:
             return Limit(value, done)
         if accelerate and change < min(NEAR_LIMIT, sizes[0], last_change):
@@ -60,9 +57,8 @@ def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool, lim
             if _is_safe(jump, changes, flat[-1] / scale):
                 value = value + (jump * scale).reshape(value.shape)
         last_change = change
-    raise NoSolutionError(
-        f"The iteration did not converge: after {limit} rounds it still moves by {change:.1e}."
-    )
+    # Which of the two happens to an erratic iteration depends on rounding.
+    raise NoSolutionError("The iteration diverges, or does not settle.")
 
 
 def _is_safe(jump: Array, changes: Array, value: Array) -> bool:

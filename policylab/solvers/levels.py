@@ -1,53 +1,66 @@
-"""Levels that matter to nothing, such as the price level.
+"""Levels that matter to nothing, such as the price level or a seasonal sum.
 
 A trend in one leaves the economy without a steady state. Undiscounted, its unit root also puts the Riccati
 equation on the edge of stability, where rounding error decides whether policy anchors the level.
 Making the level fade removes the root and changes no decision rule.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import null_space
 
 from policylab.arrays import Array
 from policylab.solvers.problem import Problem, Stage
-
-PATIENT = 0.9999
-
-
-def safe_to_iterate(problem: Problem) -> Problem:
-    """Discounting makes a level fade by itself, so only a patient policymaker needs the work."""
-    return with_fading_levels(problem) if problem.discount > PATIENT else problem
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, motions, possible_motions
 
 
-def with_fading_levels(problem: Problem) -> Problem:
-    """Return a problem with the same rules, in which each period's idle levels are rebased to zero."""
+def with_fading_levels(problem: Problem, *, seasonal: bool = False) -> Problem:
+    """Return a problem with the same rules, in which each period's idle levels are rebased to zero.
+
+    A level has a root of one or, with `seasonal`, anywhere on the unit circle.
+    """
+    sizes = problem.sizes
     # Once a sum of price levels is gone, the price level itself is idle.
-    for _ in range(problem.sizes.endogenous):
-        states, decisions = _idle_shifts(problem)
-        if not states.size:
+    for _ in range(sizes.endogenous):
+        for shifts in _idle_shifts(problem, seasonal):
+            states, lengths, mix = np.linalg.svd(shifts[: sizes.endogenous], full_matrices=False)
+            if (moves := lengths > 1e-8).any():
+                break
+        else:
             break
-        problem = replace(problem, stages=tuple(_rebased(one, states, decisions) for one in problem.stages))
+        decisions = shifts[sizes.endogenous + sizes.given :] @ mix[moves].T / lengths[moves]
+        problem = replace(
+            problem, stages=tuple(_rebased(one, states[:, moves], decisions) for one in problem.stages)
+        )
     return problem
 
 
-def _idle_shifts(problem: Problem) -> tuple[Array, Array]:
-    """Lasting shifts that no equation or loss notices: orthonormal in the states, with their decisions."""
+def unnoticed(problem: Problem) -> tuple[Array, Array]:
+    """A motion z, r z, r^2 z, ... of (s, g, u) that nothing notices has today z = r tomorrow z."""
     sizes = problem.sizes
-    exogenous, states, given, decisions = np.split(np.eye(sizes.total), np.cumsum(sizes[:3]))
-    unchanged = [exogenous, given, *(problem.given @ decisions)]
-    for stage in problem.stages:
-        equations = stage.current.copy()
-        equations[: len(stage.expected)] += stage.expected @ decisions
-        unchanged += [stage.loss, stage.transition - states, equations]
-    shifts = null_space(np.linalg.qr(np.vstack(unchanged), mode="r"), rcond=1e-13)
-    basis, lengths, mix = np.linalg.svd(states @ shifts, full_matrices=False)
-    moves_a_state = lengths > 1e-8
-    return basis[:, moves_a_state], decisions @ shifts @ mix[moves_a_state].T / lengths[moves_a_state]
+    _, states, given, decisions = np.split(np.eye(sizes.total), np.cumsum(sizes[:3]))
+    pairs = [(one, 0 * one) for one in (given, *(problem.given @ decisions))]
+    for stage in {id(one): one for one in problem.stages}.values():
+        pairs += [
+            (stage.loss, 0 * stage.loss),
+            (stage.transition, states),
+            (stage.current, -problem.ahead(stage)),
+        ]
+    today, tomorrow = (np.vstack(side)[:, sizes.exogenous :] for side in zip(*pairs, strict=True))
+    return today, tomorrow
+
+
+def _idle_shifts(problem: Problem, seasonal: bool) -> Iterator[Array]:
+    pencil = unnoticed(problem)
+    yield motions(*pencil, 1)
+    for root in possible_motions(*pencil) if seasonal else ():
+        if abs(abs(root) - 1) < UNIT_ROOT_TOLERANCE:
+            yield motions(*pencil, root)
 
 
 def _rebased(stage: Stage, states: Array, decisions: Array) -> Stage:
+    """`states` is an orthonormal basis of the levels, and `decisions` move with it."""
     level = states.T @ stage.transition
     current = stage.current.copy()
     current[: len(stage.expected)] += stage.expected @ decisions @ level

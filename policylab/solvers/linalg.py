@@ -38,7 +38,7 @@ def eigenvalues(matrix: Array) -> NDArray[np.complex128]:
     return real + 1j * imaginary
 
 
-def signature(symmetric: Array) -> tuple[int, int]:
+def signature(symmetric: Array, margin: float = SINGULAR) -> tuple[int, int]:
     """Count the positive and the negative eigenvalues, leaving out those that are zero to rounding."""
     if not symmetric.size:
         return 0, 0
@@ -46,4 +46,4 @@ def signature(symmetric: Array) -> tuple[int, int]:
     size = np.sqrt(np.abs(symmetric).max(axis=1))
     size[size < 1e-8 * size.max()] = 1.0
     values = lapack.dsyev(symmetric / size / size[:, None], compute_v=0)[0]
-    return int((values > SINGULAR).sum()), int((values < -SINGULAR).sum())
+    return int((values > margin).sum()), int((values < -margin).sum())

@@ -32,7 +32,8 @@ def complete_rules(
         for slope, intercept in reversed(steps[:-1]):
             feedback, constant = slope @ feedback, intercept + slope @ constant
         if as_limit and persistence and eigenvalues(feedback).real.max(initial=0.0) >= 1 - 1e-9:
-            names = ", ".join(problem.exogenous_names[column] for column in columns[:3])
+            alike = np.flatnonzero(np.abs(problem.persistence - persistence) < 1e-12)
+            names = ", ".join(problem.exogenous_names[column] for column in alike[:3])
             loading = _limit_from_zero(feedback, constant, f"{names} (persistence {persistence:g})")
         else:
             loading = solve(np.eye(len(feedback)) - feedback, constant)

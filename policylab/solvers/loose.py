@@ -14,8 +14,9 @@ from policylab.solvers.solution import Solution
 def solve_loose_commitment(problem: Problem, redraw_probability: float) -> Solution:
     """Iterate the saddle-point Bellman equation of an ordinary exact problem.
 
-    A new plan starts with the multipliers at zero. The private sector expects the promised decisions if
-    the plan survives, and otherwise those of a new plan, whose rule today's planner takes as given.
+    The probability is above zero. A new plan starts with the multipliers at zero. The private sector expects
+    the promised decisions if the plan survives, and otherwise those of a new plan, whose rule today's planner
+    takes as given.
     """
     dual = Dual(problem)
     sizes, (stage,) = dual.problem.sizes, dual.problem.stages
@@ -45,12 +46,12 @@ def solve_loose_commitment(problem: Problem, redraw_probability: float) -> Solut
         return np.vstack([(value + value.T) / 2, choice[: sizes.decisions]])
 
     start = np.zeros((sizes.total, states))
-    if redraw_probability == 0:
-        start[sizes.exogenous : states] = np.diag(survives - 0.5)[sizes.exogenous :]
     with naming_singularities():
         limit = iterate(step, start)
         rule = step(limit.value)
         require_optimum(conditions_given(rule)[states:, states:], problem.sizes.decisions)
+        if redraw_probability < 1:
+            dual.require_minimum(rule[:states, :states])
         residual = distance(rule, limit.value)
         rule[:states] = np.eye(states)
         return dual.solution([rule], limit.iterations, residual, redraw_probability)

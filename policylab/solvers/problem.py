@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from policylab.arrays import Array
 
 
@@ -57,4 +59,25 @@ class Problem:
     given: Array  # g = sum over k of given[k] @ E u(+k+1)
     outputs: Array  # what is reported = sum over k of outputs[k] @ E z(+k)
     exogenous_names: tuple[str, ...]
+    decision_names: tuple[str, ...]
+    instruments: tuple[str, ...]
     constant: int | None = None  # the exogenous state that is always one
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether the period loss is, so that any plan that meets the first-order conditions is a minimum."""
+        loss = self.stages[0].loss[self.sizes.exogenous :, self.sizes.exogenous :]
+        size = np.sqrt(np.abs(loss.diagonal()))
+        size[size == 0] = 1.0
+        return bool(np.linalg.eigvalsh(loss / size / size[:, None]).min(initial=0.0) > -1e-11)
+
+    @property
+    def freest_stage(self) -> Stage:
+        """Every stage starts with this one's constraints."""
+        return min(self.stages, key=lambda stage: len(stage.current))
+
+    def ahead(self, stage: Stage) -> Array:
+        """H, with a row for every constraint and a column for all of z."""
+        ahead = np.zeros_like(stage.current)
+        ahead[: len(stage.expected), self.sizes.total - self.sizes.decisions :] = stage.expected
+        return ahead

@@ -1,7 +1,9 @@
 """The stable solution of a linear rational-expectations system, by the generalised Schur form."""
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.linalg import ordqz
+from scipy.linalg import eigvals, ordqz
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
@@ -9,7 +11,10 @@ from policylab.solvers.backward import naming_singularities
 from policylab.solvers.linalg import solve
 from policylab.solvers.loadings import by_persistence
 from policylab.solvers.problem import Problem, Stage
-from policylab.solvers.solution import UNIT_ROOT_TOLERANCE, Solution, checked_solution
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, Roots, pencil_roots
+from policylab.solvers.solution import Solution, checked_solution
+
+REPEATED = "The equations do not determine every variable: one of them repeats others."
 
 
 class IndeterminateError(NoSolutionError):
@@ -28,7 +33,7 @@ def saddle_path(stage: Stage, persistence: Array, threshold: float) -> Array:
     first, states, decisions = len(persistence), len(stage.transition), len(stage.current)
     expected = np.zeros((decisions, decisions))
     expected[: len(stage.expected)] = stage.expected
-    feedback = _stable_feedback(stage, expected, first, threshold)
+    feedback = stable_feedback(Pencil.of(stage, first), threshold)
 
     rule = np.eye(first + states + decisions, first + states)
     rule[first + states :, first:] = feedback
@@ -40,29 +45,48 @@ def saddle_path(stage: Stage, persistence: Array, threshold: float) -> Array:
     return rule
 
 
-def _stable_feedback(stage: Stage, expected: Array, first: int, threshold: float) -> Array:
-    states = len(stage.transition)
-    if not states + len(expected):
+class Pencil(NamedTuple):
+    """today @ x = tomorrow @ E x(+1), where x is the `states` and then the decisions."""
+
+    today: Array
+    tomorrow: Array
+    states: int
+
+    @classmethod
+    def of(cls, stage: Stage, exogenous: int) -> "Pencil":
+        states = len(stage.transition)
+        today = np.vstack([stage.transition[:, exogenous:], -stage.current[:, exogenous:]])
+        tomorrow = np.zeros_like(today)
+        tomorrow[:states, :states] = np.eye(states)
+        tomorrow[states : states + len(stage.expected), states:] = stage.expected
+        size = np.maximum(np.abs(today).max(axis=1, initial=0.0), np.abs(tomorrow).max(axis=1, initial=0.0))
+        if not size.all():
+            raise NoSolutionError(REPEATED)
+        return cls(today / size[:, None], tomorrow / size[:, None], states)
+
+    def moduli(self) -> Array:
+        """Of the roots, from the smallest."""
+        return _moduli(*eigvals(self.today, self.tomorrow, homogeneous_eigvals=True))
+
+
+def _moduli(alpha: Roots, beta: Array) -> Array:
+    if np.any(np.abs(alpha) + np.abs(beta) < 1e-11):
+        raise NoSolutionError(REPEATED)
+    return np.sort(np.abs(pencil_roots(alpha, beta)))
+
+
+def stable_feedback(pencil: Pencil, threshold: float) -> Array:
+    """Return the decisions' response to the states."""
+    today, tomorrow, states = pencil
+    if not today.size:
         return np.zeros((0, 0))
-    tomorrow = np.eye(states + len(expected))
-    tomorrow[states:, states:] = expected
-    today = np.vstack([stage.transition[:, first:], -stage.current[:, first:]])
-    row_size = np.maximum(np.abs(today).max(axis=1), np.abs(tomorrow).max(axis=1))[:, None]
-    singular = NoSolutionError("The equations do not determine every variable: one of them repeats others.")
-    if not row_size.all():
-        raise singular
     try:
         _, _, alpha, beta, _, basis = ordqz(
-            today / row_size,
-            tomorrow / row_size,
-            sort=lambda alpha, beta: np.abs(alpha) < threshold * np.abs(beta),
+            today, tomorrow, sort=lambda *ratio: np.abs(pencil_roots(*ratio)) < threshold
         )
     except ValueError:
-        raise singular from None
-    if np.any(np.abs(alpha) + np.abs(beta) < 1e-11):
-        raise singular
-
-    moduli = np.sort(np.abs(alpha) / np.abs(beta))
+        raise NoSolutionError(REPEATED) from None
+    moduli = _moduli(alpha, beta)
     stable = int((moduli < threshold).sum())
     count = f"{stable} stable root{'s' * (stable != 1)} for {states} predetermined state{'s' * (states != 1)}"
     if stable > states:

@@ -12,6 +12,7 @@ from policylab.solvers.iteration import Limit
 from policylab.solvers.linalg import solve
 
 MAX_DOUBLINGS = 60
+EDGE_DOUBLINGS = 22  # by now any root that is not a unit root has begun to die out
 
 
 class _Span(NamedTuple):
@@ -31,11 +32,27 @@ def solve_riccati(stages: Sequence[Bellman], discount: float, terminal: Array) -
     identity = np.eye(len(terminal))
     spans = [_one_period(stage, discount, terminal) for stage in stages]
     span = reduce(lambda early, late: _join(early, late, identity), spans)
-    doublings = 0
-    while doublings < MAX_DOUBLINGS and np.vdot(span.transition, span.transition) > 1e-16:
+    values = [span.value]
+    while len(values) <= MAX_DOUBLINGS and np.vdot(span.transition, span.transition) > 1e-16:
         span = _join(span, span, identity)
-        doublings += 1
-    return Limit(terminal + (span.value + span.value.T) / 2, doublings)
+        values.append(span.value)
+        if len(values) == EDGE_DOUBLINGS and (limit := _limit_at_the_edge(values)) is not None:
+            values[-1] = limit
+            break
+    return Limit(terminal + (values[-1] + values[-1].T) / 2, len(values) - 1)
+
+
+def _limit_at_the_edge(values: list[Array]) -> Array | None:
+    """With an undiscounted unit root, the error only halves each round, and rounding soon outgrows it.
+
+    Doubling alone then leaves errors of 1e-8, which decide whether a variable seems to share that root.
+    Two extrapolations from shorter horizons remove the terms in 1 / horizon and in its square.
+    """
+    late, last = (np.abs(values[at] - values[at - 1]).max() for at in (-2, -1))
+    if not 0.49 * late < last < 0.51 * late:
+        return None
+    short, middle, long = values[-7:-4]
+    return (8 * long - 6 * middle + short) / 3
 
 
 def _one_period(stage: Bellman, discount: float, terminal: Array) -> _Span:

@@ -9,9 +9,20 @@ from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.linalg import eigenvalues
 from policylab.solvers.problem import Problem
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, regrouped
 
-UNIT_ROOT_TOLERANCE = 1e-6
 RESIDUAL_TOLERANCE = 1e-7
+
+
+class ExplosiveError(NoSolutionError):
+    """What was found is explosive. Only where it is the one candidate does that show that none is stable."""
+
+    def __init__(self, root: float) -> None:
+        super().__init__(root)
+        self.root = root
+
+    def __str__(self) -> str:
+        return f"There is no stable solution: under this policy the economy has a root of {self.root:.6g}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +45,7 @@ class Solution:
     iterations: int
     largest_root: float  # in modulus, per period; a constant does not count
     state_units: Array  # sizes in which the states are comparable, whatever the units of the model
+    notes: tuple[str, ...] = ()  # conventions that chose this solution among others
 
     @property
     def cycle(self) -> int:
@@ -49,24 +61,19 @@ def checked_solution(
     promise_rules: Sequence[Array] = (),
     promise_unit: float = 1.0,
     redraw_probability: float = 0.0,
-    equations_bind: bool = True,
 ) -> Solution:
     """Build the solution from z = rules[t] @ X, or refuse it if it is inaccurate or explosive.
 
-    `promise_rules[t] @ X` are the multipliers that period t hands on.
+    `promise_rules[t] @ X` are the multipliers that period t expects to hand on.
     """
-    sizes, cycle = problem.sizes, len(problem.stages)
-    state_count = rules[0].shape[1]
-    transitions = np.zeros((cycle, state_count, state_count))
-    diagonal = np.arange(sizes.exogenous)
-    transitions[:, diagonal, diagonal] = problem.persistence
-    for period, (stage, rule) in enumerate(zip(problem.stages, rules, strict=True)):
-        transitions[period, sizes.exogenous : sizes.states] = stage.transition @ rule
-        if promise_rules:
-            transitions[period, sizes.states :] = (1 - redraw_probability) * promise_rules[period]
-
+    sizes, state_count = problem.sizes, rules[0].shape[1]
+    transitions = transitions_under(problem, rules, promise_rules)
     equation_gap = _equation_gap(problem, rules, transitions)
-    residual = max(equation_gap, optimality_residual) if equations_bind else optimality_residual
+    # Given expectations depend on the multipliers, which bends the conditions that restate the constraints.
+    # That belongs to the fixed-point method, so it is reported and not refused.
+    residual = (
+        optimality_residual if sizes.given and promise_rules else max(equation_gap, optimality_residual)
+    )
     if not (residual < RESIDUAL_TOLERANCE and np.isfinite(equation_gap)):
         raise NoSolutionError(
             f"No accurate solution was found: the best one leaves a residual of {residual:.1e}. "
@@ -74,9 +81,7 @@ def checked_solution(
         )
     largest_root = _largest_root(problem, transitions)
     if largest_root > 1 + UNIT_ROOT_TOLERANCE:
-        raise NoSolutionError(
-            f"There is no stable solution: under this policy the economy has a root of {largest_root:.6g}."
-        )
+        raise ExplosiveError(largest_root)
     impact = np.zeros((state_count, problem.impact.shape[1]))
     impact[: sizes.exogenous] = problem.impact
     state_units = np.ones(state_count)
@@ -94,6 +99,18 @@ def checked_solution(
         largest_root=largest_root,
         state_units=state_units,
     )
+
+
+def transitions_under(problem: Problem, rules: Sequence[Array], promise_rules: Sequence[Array]) -> Array:
+    sizes, state_count = problem.sizes, rules[0].shape[1]
+    transitions = np.zeros((len(rules), state_count, state_count))
+    diagonal = np.arange(sizes.exogenous)
+    transitions[:, diagonal, diagonal] = problem.persistence
+    for period, (stage, rule) in enumerate(zip(problem.stages, rules, strict=True)):
+        transitions[period, sizes.exogenous : sizes.states] = stage.transition @ rule
+        if promise_rules:
+            transitions[period, sizes.states :] = promise_rules[period]
+    return transitions
 
 
 def over_cycle(transitions: Array) -> Array:
@@ -118,7 +135,7 @@ def _equation_gap(problem: Problem, rules: Sequence[Array], transitions: Array) 
 
 def _largest_root(problem: Problem, transitions: Array) -> float:
     first = problem.sizes.exogenous
-    roots = eigenvalues(over_cycle(transitions[:, first:, first:]))
+    roots = regrouped(eigenvalues(over_cycle(transitions[:, first:, first:])))
     endogenous = np.abs(roots).max(initial=0.0) ** (1 / len(transitions))
     exogenous = [
         abs(root) for index, root in enumerate(problem.persistence.tolist()) if index != problem.constant

@@ -25,18 +25,16 @@ def best_steady_state(problem: Problem, ignored_rows: Sequence[int]) -> Array:
             stage.expected, [row for row in ignored_rows if row < len(stage.expected)], axis=0
         ),
     )
-    problem, units = balanced(replace(problem, stages=(stage,)))
+    problem, units, _ = balanced(replace(problem, stages=(stage,)))
     problem = with_fading_levels(problem)
     sizes, stage = problem.sizes, problem.stages[0]
     identity = np.eye(sizes.total)
     decisions = identity[sizes.total - sizes.decisions :]
-    equations = stage.current.copy()
-    equations[: len(stage.expected)] += stage.expected @ decisions
     constraints = np.vstack(
         [
             stage.transition - identity[sizes.exogenous : sizes.states],
             problem.given.sum(axis=0) @ decisions - identity[sizes.states : sizes.states + sizes.given],
-            equations,
+            stage.current + problem.ahead(stage),
         ]
     )
     first = sizes.exogenous

@@ -7,6 +7,7 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
+from policylab.solvers.backward import NoMinimumError
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.solution import Solution
 
@@ -23,8 +24,14 @@ def in_balanced_units(solver: Callable[[Problem], Solution], problem: Problem) -
     units, rows = _balance(problem)
     try:
         solution = solver(_rescaled(problem, units, rows))
-    except NoSolutionError:
+    except NoSolutionError as error:
+        if isinstance(error, NoMinimumError) and not problem.is_convex:
+            raise
         return solver(problem)  # a coefficient may be small in its own right
+    return in_own_units(solution, problem, units, rows)
+
+
+def in_own_units(solution: Solution, problem: Problem, units: Array, rows: Array) -> Solution:
     states = np.concatenate([units[: problem.sizes.states], rows[: solution.promises]])
     return replace(
         solution,
@@ -34,12 +41,12 @@ def in_balanced_units(solver: Callable[[Problem], Solution], problem: Problem) -
     )
 
 
-def balanced(problem: Problem) -> tuple[Problem, Array]:
-    """Return a problem with coefficients near one, and the units that turn its z into the original's."""
+def balanced(problem: Problem) -> tuple[Problem, Array, Array]:
+    """Return a problem with coefficients near one, with the units of its z and of its multipliers."""
     if not _is_badly_scaled(problem):
-        return problem, np.ones(problem.sizes.total)
+        return problem, np.ones(problem.sizes.total), np.ones(len(problem.stages[0].expected))
     units, rows = _balance(problem)
-    return _rescaled(problem, units, rows), units
+    return _rescaled(problem, units, rows), units, rows
 
 
 def _is_badly_scaled(problem: Problem) -> bool:
@@ -57,8 +64,7 @@ def _balance(problem: Problem) -> tuple[Array, Array]:
 
     sizes, stage = problem.sizes, problem.stages[0]
     decisions = np.eye(sizes.total)[sizes.total - sizes.decisions :]
-    current = np.abs(stage.current)
-    current[: len(stage.expected)] += np.abs(stage.expected) @ decisions
+    current = np.abs(stage.current) + np.abs(problem.ahead(stage))
     # A state, or a given expectation, is defined by an equation in which its own coefficient is one.
     defined = np.vstack([np.abs(stage.transition), np.abs(problem.given).sum(axis=0) @ decisions])
     defined += np.eye(len(defined), sizes.total, sizes.exogenous)

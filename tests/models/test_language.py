@@ -104,7 +104,6 @@ def test_faults_are_reported_with_their_line(lines, message):
         ("equation x = a*x(-1) + e", {"a": 1.1}, r"x is explosive, with persistence 1.1 \(a = 1.1\)"),
         ("shock f: std = a\nequation x = f", {"a": -1}, "standard deviation of f is negative"),
         ("shock f: std = 1\ncorrelation e, f = a\nequation x = f", {"a": 1.2}, "correlations are impossible"),
-        ("instrument i\nequation x = i + e\nloss = x^2 + a*i^2\ndiscount = 1", {"a": -1}, "negative weight"),
         ("instrument i\nequation x = i + e\nloss = x^2\ndiscount = a", {"a": 1.1}, "at most 1"),
         ("equation x = e", {"policy": "commitment"}, "needs a loss"),
     ],

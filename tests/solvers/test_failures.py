@@ -10,7 +10,7 @@ from policylab.economy.case import make_case
 from policylab.solvers.discretion import solve_discretion
 
 # Public debt enters the Phillips curve, as in Blake and Kirsanova (2012). Discretion then has two equilibria:
-# debt is paid down slowly in one and fast in the other.
+# debt is paid down slowly in one and fast in the other. A third between them repels the iteration.
 DEBT = """
 parameter slope = 0.58
 parameter nu = 0.059
@@ -66,6 +66,7 @@ def test_the_cause_is_named(settings, cause):
     [
         ("equation x = 1.5*x(-1) + 0.1*x(-2) + e\nloss = x^2 + i^2", "no stable solution|diverges"),
         ("equation x = i + e\nloss = x^2 + i^2 - 5*x*i", "no minimum"),
+        ("equation x = i + e\nloss = x^2 - i^2", "negative weight"),
         ("equation x = 0.5*x(+1) + e\nloss = x^2", "not unique"),
     ],
 )
@@ -87,7 +88,12 @@ def test_other_discretionary_equilibria_are_found():
     scenario = {"parameters": {"policy": "discretion"}, "discretion": {"starts": 20}}
     results = pl.run(scenario | {"model": pl.parse_model(DEBT)})
     found = results["equilibria"].pivot(index="equilibrium", columns="variable", values="std")
-    assert len(found) == 2 and "other equilibria too" in results.notes[-1]
+    reach = results["equilibria"].drop_duplicates("equilibrium").reached_by_iteration
+    assert (
+        reach.tolist() == ["yes", "only from other starts", "no"]
+        and "other equilibria too" in results.notes[-1]
+    )
+    assert found.b[2] < found.b[3] < found.b[1]
     np.testing.assert_allclose(found.loc[1], results["volatility"].set_index("variable")["std"].sort_index())
     assert set(pl.run(scenario)["equilibria"].equilibrium) == {1}
 

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from second_algorithms import solve_commitment_by_qz
 
 import policylab as pl
 from policylab.economy.case import make_case
 from policylab.economy.policies import solve_case
-from policylab.solvers.commitment import solve_commitment, solve_commitment_by_qz
+from policylab.solvers.commitment import solve_commitment
 from policylab.solvers.discretion import solve_discretion
 
 RANGES = {

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from policylab.arrays import Array
 from policylab.calendars.meetings import INSTANT, Calendar, YearCalendar
 from policylab.calendars.years import checked_maturities
-from policylab.checks import Range
+from policylab.checks import Range, require
 from policylab.curves.dillen.pricer import Dillen
 from policylab.curves.numerics import NUDGE, Dual, decayed
 from policylab.curves.pricer import SHORTEST, Curve, State
@@ -42,7 +42,7 @@ def dillen_closed_form(
 ) -> Curve:
     """Equations (9) to (19), corrected: the one-factor model on an even calendar, without the recursion."""
     years = checked_maturities(maturities).ravel()
-    values = pricer.state(state)
+    values = _dillen(pricer).state(state)
     first, spacing = _basic_case(pricer, values, calendar)
     reach = np.maximum(years, SHORTEST) + NUDGE * 1j
     count = np.maximum(np.ceil((reach.real - INSTANT - first) / spacing), 0).astype(int)
@@ -61,7 +61,7 @@ def dillen_closed_form(
 def nelson_siegel_case(pricer: Dillen, *, per_year: float = 8) -> Dillen:
     """The pricer with the beta that makes gamma 1: the gap then closes as fast as the target reverts."""
     spacing = 1 / Range(0.01, 365).one("per_year", per_year)
-    if not pricer.d:
+    if not _dillen(pricer).d:
         raise InputError("The Nelson-Siegel case needs a step d above zero.")
     return replace(pricer, beta=-np.expm1(-_speed(pricer) * spacing) / pricer.d)
 
@@ -70,7 +70,7 @@ def nelson_siegel_factors(
     pricer: Dillen, state: State | None = None, calendar: Calendar | None = None
 ) -> NelsonSiegel:
     """Equation (23): the state as level, slope and curvature. The pricer must have gamma = 1."""
-    first, spacing = _basic_case(pricer, pricer.state(state), calendar)
+    first, spacing = _basic_case(pricer, _dillen(pricer).state(state), calendar)
     values, kappa, level = pricer.one_state(state), _speed(pricer), pricer.target_process().level
     closed = pricer.beta * pricer.d
     gamma = (1 - closed) * np.exp(kappa * spacing)
@@ -118,6 +118,11 @@ class _Formulas:
 
 def _speed(pricer: Dillen) -> float:
     return pricer.kappa - (pricer.sigma * pricer.q1 if pricer.measure == "risk-neutral" else 0)
+
+
+def _dillen(pricer: Dillen) -> Dillen:
+    require(isinstance(pricer, Dillen), "These formulas take a Dillen pricer", pricer)
+    return pricer
 
 
 def _basic_case(pricer: Dillen, state: State, given: Calendar | None) -> tuple[float, float]:

@@ -51,7 +51,7 @@ class Realdon(Process):
 
     def _without_factor(self, state: State | None) -> dict[str, Array]:
         """The checked x and s. The unknown y is put at x, where no move probability can be refused."""
-        given = dict({} if state is None else state)
+        given = self._entries(state)
         x = RATE.array("x", given.get("x", self._state_rules()["x"][0]))
         return self.state({**given, "y": np.maximum(x, 0) if self.factor == "cir" else x})
 

@@ -13,7 +13,8 @@ from policylab.models.scalars import Scalar
 from policylab.solvers.commitment import solve_commitment
 from policylab.solvers.discretion import solve_discretion
 from policylab.solvers.qz import solve_rule
-from policylab.solvers.solution import UNIT_ROOT_TOLERANCE, Solution
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
+from policylab.solvers.solution import Solution
 
 SOLVERS = {"commitment": solve_commitment, "discretion": solve_discretion, "rule": solve_rule}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
-from policylab.checks import finite_number
+from policylab.checks import file_name, finite_number, require
 from policylab.files.text import read_text
 from policylab.models.dynare.interpreter import Interpreter
 from policylab.models.dynare.macro import expand
@@ -30,7 +30,8 @@ def read_script(path: str | Path, overrides: Mapping[str, object] = {}) -> Scrip
 
     Names that the file never sets are left for the caller to check.
     """
-    path = Path(path)
+    path = Path(file_name("A Dynare file", path))
+    require(isinstance(overrides, Mapping), "overrides maps names to values", overrides)
     return parse_script(read_text(path), path, overrides)
 
 

@@ -1,31 +1,27 @@
-"""The equilibria that discretion reaches from other starting points."""
+"""The equilibria of discretion that `[discretion] starts` finds."""
 
-from pydantic import Field
+import numpy as np
 
 from policylab.economy.case import Case
+from policylab.economy.discretion import equilibria
 from policylab.economy.solved import Solved
 from policylab.errors import InputError
 from policylab.running.plan import Plan
-from policylab.running.sections import Section, Seed, Whole
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
-from policylab.solvers.discretion import discretionary_equilibria
 from policylab.studies.study import EconomyStudy
 
 
-class DiscretionSection(Section):
-    key = "discretion"
-    starts: Whole = Field(ge=1, le=1000)
-    seed: Seed = 0
-
-
 class Equilibria(EconomyStudy):
-    sections = (DiscretionSection,)
     tables = (
-        TableSpec("equilibria", "equilibrium variable std", needs="a [discretion] table in the scenario"),
+        TableSpec(
+            "equilibria",
+            "equilibrium variable std reached_by_iteration",
+            needs="a [discretion] table in the scenario",
+        ),
     )
 
     def __init__(self, plan: Plan[Case]) -> None:
-        self._search = plan.section(DiscretionSection)
+        self._search = plan.cases[0].search
         if self._search and not any(case.policy == "discretion" for case in plan.cases):
             raise InputError(
                 '[discretion] looks for other equilibria, so some case needs policy = "discretion".'
@@ -40,13 +36,15 @@ class Equilibria(EconomyStudy):
     def tabulate(self, solved: Solved, rows: CaseRows) -> None:
         if not self._search or solved.case.policy != "discretion":
             return
-        starts, seed = self._search.starts, self._search.seed
-        found = discretionary_equilibria(solved.matrices.problem, starts=starts, seed=seed)
+        found = equilibria(solved, self._search)
         rows.notes.append(
-            f"From {starts} other starting points, discretion reached "
+            f"From {self._search.starts} other starting points, the search under discretion found "
             + ("other equilibria too: see the equilibria table." if found[1:] else "no other equilibrium.")
         )
-        std = [Solved(solved.case, solved.matrices, solution).std for solution in found]
+        reach = ["only from other starts" if one.is_reached else "no" for one in found]
+        reach[0] = reach[0] if solved.equilibria else "yes"
         rows.tables["equilibria"] = tidy(
-            {"equilibrium": range(1, len(found) + 1), "variable": solved.variables}, std=std
+            {"equilibrium": range(1, len(found) + 1), "variable": solved.variables},
+            std=[Solved(solved.case, solved.matrices, one.solution).std for one in found],
+            reached_by_iteration=np.repeat(np.array(reach, dtype=object), len(solved.variables)),
         )

@@ -59,7 +59,13 @@ class Ranking(EconomyStudy):
             losses = solved.losses()
             rows.tables["losses"] = tidy({"criterion": list(losses)}, loss=list(losses.values()))
         if "ranking" in self.wanted and self._criterion:
-            rows.tables["ranking"] = tidy({"criterion": [self._criterion]}, loss=solved.loss(self._criterion))
+            loss = solved.loss(self._criterion)
+            if loss > -np.inf:
+                rows.tables["ranking"] = tidy({"criterion": [self._criterion]}, loss=loss)
+            else:
+                rows.failures.append(
+                    "It cannot be ranked: a negative weight falls on a variable with a unit root."
+                )
 
     def among_rivals(self, rivals: Sequence[CaseRows]) -> None:
         ranked = [one.tables["ranking"] for one in rivals if "ranking" in one.tables]

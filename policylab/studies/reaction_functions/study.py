@@ -1,6 +1,9 @@
-"""Each instrument's coefficient on each state."""
+"""Each instrument's coefficient on each state, and on current variables where that form differs."""
+
+from typing import Any
 
 from policylab.economy.case import Case
+from policylab.economy.reactions import Reaction, on_current_variables, on_states
 from policylab.economy.solved import Solved
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec, tidy
@@ -9,7 +12,7 @@ from policylab.studies.study import EconomyStudy, has_meetings
 
 
 class ReactionFunctions(EconomyStudy):
-    tables = (TableSpec("rules", "month variable state coefficient"),)
+    tables = tuple(TableSpec(name, "month variable state coefficient") for name in ("rules", "current_rules"))
     summaries = staticmethod(summaries)
 
     def __init__(self, plan: Plan[Case]) -> None:
@@ -17,11 +20,27 @@ class ReactionFunctions(EconomyStudy):
         self._has_one_instrument = all(len(case.calibration.system.instruments) == 1 for case in plan.cases)
 
     def tabulate(self, solved: Solved, rows: CaseRows) -> None:
-        instruments, states, coefficients = solved.rule()
+        if "rules" in self.wanted:
+            rows.tables["rules"] = self._columns(on_states(solved))
+        if current := on_current_variables(solved):
+            if "current_rules" in self.wanted:
+                rows.tables["current_rules"] = self._columns(current)
+            else:
+                rows.notes.append(
+                    "The table current_rules gives the reaction functions on current variables."
+                )
+        elif "current_rules" in self.wanted and self.is_asked_for:
+            rows.tables["current_rules"] = self._columns(on_states(solved))
+            rows.notes.append(
+                "Where no variable is fixed before policy is chosen, current_rules is the same as rules."
+            )
+
+    def _columns(self, reaction: Reaction) -> dict[str, Any]:
+        instruments, terms, coefficients = reaction
         months = range(1, len(coefficients) + 1)
-        columns = tidy({"month": months, "variable": instruments, "state": states}, coefficient=coefficients)
+        columns = tidy({"month": months, "variable": instruments, "state": terms}, coefficient=coefficients)
         if not self._is_periodic:
             del columns["month"]
         if self._has_one_instrument:
             del columns["variable"]
-        rows.tables["rules"] = columns
+        return columns

@@ -12,7 +12,12 @@ MOST_STATES = 40
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
-    table = run.ends("rules", whole_up_to=SHORT_AXIS)
+    yield from _table(run, "current_rules", "current-reaction-functions", "current variables")
+    yield from _table(run, "rules", "reaction-functions", "the state")
+
+
+def _table(run: Arrangement, source: str, name: str, terms: str) -> Iterator[Table]:
+    table = run.ends(source, whole_up_to=SHORT_AXIS)
     if table is None:
         return
     if "variable" in table and table["variable"].nunique() > 6:
@@ -21,19 +26,19 @@ def summaries(run: Arrangement) -> Iterator[Table]:
     states = list(sizes.index[sizes > 1e-10 * sizes.max()])
     note = "States whose coefficients are all zero are left out."
     if states[MOST_STATES:]:
-        note += f" These are the first {MOST_STATES} of {len(states)} states; rules.csv has them all."
+        note += f" These are the first {MOST_STATES} of {len(states)} states; {source}.csv has them all."
     if any(state.startswith("xi_") for state in states):
         note += " States named xi are the multipliers that carry past promises."
-    inner = [name for name in ("variable", "month") if name in table]
+    inner = [one for one in ("variable", "month") if one in table]
     if "month" in table and len(table.drop_duplicates([*run.varied, *inner])) > MOST_CASES:
-        table, note = table[table["month"] == 1], f"{note} rules.csv has the other months of the year."
+        table, note = table[table["month"] == 1], f"{note} {source}.csv has the other months of the year."
     cases, labels, cut = labelled_cases(run, table, inner)
     subject = "each variable" if "variable" in table else run.noun(run.about["instruments"][0])
     yield Table(
-        "reaction-functions",
-        f"Reaction functions: {subject} as a function of the state",
+        name,
+        f"Reaction functions: {subject} as a function of {terms}",
         beside(labels, spread(cases, "state", "coefficient", states[:MOST_STATES], absent="")),
         labels.shape[1],
         note + cut,
-        in_console=list(run.results.tables) == ["rules"],
+        in_console=set(run.results.tables) <= {"rules", "current_rules"},
     )

@@ -12,7 +12,7 @@ from policylab.kinds.economy import Economy
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.sections import Section, Whole
-from policylab.running.work import CaseRows, TableSpec, tidy
+from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.shared.arrangement import (
     Arrangement,
 )
@@ -40,6 +40,11 @@ class Responses(EconomyStudy):
 
     def why_empty(self, plan: Plan[Case]) -> dict[str, str]:
         return without_shocks(plan, "irf")
+
+    def remarks(self) -> Remarks:
+        is_inert = self._month > 1 and not self._is_periodic
+        note = "responses.shock_month has no effect: without fewer meetings_per_year, every month is alike."
+        return Remarks(notes=[note] * is_inert)
 
     def tabulate(self, solved: Solved, rows: CaseRows) -> None:
         of_script = self._economy.subject(rows.keys).response_periods
