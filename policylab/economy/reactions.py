@@ -24,11 +24,8 @@ class Reaction(NamedTuple):
 
 def on_states(solved: Solved) -> Reaction:
     """The lags of every procedure come first, so that all procedures' rules have the same terms."""
-    instruments, sizes, own = (
-        solved.system.instruments or solved.system.variables,
-        solved.matrices.layout.sizes,
-        solved.states,
-    )
+    instruments = solved.system.instruments or solved.system.variables
+    sizes, own = solved.matrices.layout.sizes, solved.states
     lags = dict.fromkeys([*lagged_states(solved.case.model), *own[sizes.exogenous : sizes.states]])
     states = [*lags, *own[: sizes.exogenous], *own[sizes.states :]]
     coefficients = np.zeros((solved.solution.cycle, len(instruments), len(states)))
@@ -56,15 +53,13 @@ def on_current_variables(solved: Solved) -> Reaction | None:
     if np.abs(rest[:, :, is_replaced]).max(initial=0.0) > 1e-8 * np.abs(rule).max(initial=0.0):
         return None  # an equation fixes the instrument itself
     terms: dict[Key, Array] = {(name, 0): weights[:, :, place] for place, name in enumerate(names)}
-    keys = [*((name, 0) for name in layout.exogenous), *layout.lags]
+    keys = [(name, 0) for name in solved.states]
+    keys[layout.sizes.exogenous : layout.sizes.states] = layout.lags
     for place in np.flatnonzero(~is_replaced).tolist():
-        for key, factor in _spelled_out(solved, keys[place] if keys[place:] else (solved.states[place], 0)):
+        for key, factor in _spelled_out(solved, keys[place]):
             terms[key] = terms.get(key, 0.0) + factor * rest[:, :, place]
-    order = {
-        name: place
-        for place, name in enumerate(dict.fromkeys([*solved.variables, *solved.shocks, *solved.states]))
-    }
-    listed = sorted(terms, key=lambda key: (order[key[0]], -key[1]))
+    order = [*solved.variables, *solved.shocks, *solved.states]
+    listed = sorted(terms, key=lambda key: (order.index(key[0]), -key[1]))
     coefficients = np.stack([terms[key] for key in listed], axis=2)
     return Reaction(instruments, [lag_name(*key) for key in listed], coefficients + 0.0)
 

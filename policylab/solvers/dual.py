@@ -56,7 +56,7 @@ class Dual:
         """Check the second-order condition over the whole plan, from the value of the endogenous states.
 
         The least loss of all plans is concave in past multipliers, being a minimum of terms linear in them.
-        Where it is not, each period's conditions can hold at a saddle point (Benigno and Woodford, 2012).
+        Where it is not, each period's conditions can hold at a saddle point.
         """
         on_promises = value[len(value) - self.promises :, len(value) - self.promises :]
         curvatures = np.linalg.eigvalsh(on_promises)

@@ -82,10 +82,8 @@ def solve_forward(
 
     # The response F to the other states solves F = known + carried F(+1) M.
     current, ahead = stage.current[rows], problem.ahead(stage)[rows]
-    effect = (
-        current[:, decisions]
-        + ahead[:, decisions] @ feedback @ stage.transition[np.ix_(states - sizes.exogenous, decisions)]
-    )
+    through_lags = feedback @ stage.transition[np.ix_(states - sizes.exogenous, decisions)]
+    effect = current[:, decisions] + ahead[:, decisions] @ through_lags
     moves = transitions_under(problem, list(rules), promises)
     errors = current @ rules + ahead @ np.roll(rules, -1, axis=0) @ moves
     errors[:, :, states] = 0.0
@@ -111,11 +109,8 @@ def _summed_forward(known: list[Array], carried: Array, moves: Array) -> Array |
             loadings.append(loading := own + carried @ loading @ move)
         return np.array(loadings[::-1])
 
-    total, left, right = (
-        swept(0 * known[0])[0],
-        np.linalg.matrix_power(carried, len(known)),
-        over_cycle(moves),
-    )
+    total = swept(0 * known[0])[0]
+    left, right = np.linalg.matrix_power(carried, len(known)), over_cycle(moves)
     for _ in range(MAX_DOUBLINGS):
         added = left @ total @ right
         total, left, right = total + added, left @ left, right @ right
@@ -144,10 +139,8 @@ def find_followers(problem: Problem, is_markov: bool) -> list[Block]:
     row_of = np.full(sizes.total, -1)
     row_of[free[matched[matched >= 0]]] = np.flatnonzero(matched >= 0)
     depends = np.zeros((sizes.total, sizes.total), bool)
-    depends[sizes.exogenous : sizes.states], depends[row_of >= 0] = (
-        stage.transition != 0,
-        uses[row_of[row_of >= 0]],
-    )
+    depends[sizes.exogenous : sizes.states] = stage.transition != 0
+    depends[row_of >= 0] = uses[row_of[row_of >= 0]]
     in_core |= uses[matched < 0].any(axis=0)
     while (reached := depends[in_core].any(axis=0) & ~in_core).any():
         in_core |= reached
