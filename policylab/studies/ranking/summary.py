@@ -30,13 +30,22 @@ def summaries(run: Arrangement) -> Iterator[Table]:
         yield from build(run)
 
 
-def _cost_of_meetings(run: Arrangement) -> Iterator[str]:
+def _with_fewer_meetings(run: Arrangement) -> tuple[pd.DataFrame, int, str] | None:
+    """The losses' changes from the most meetings, that number, and the criterion."""
     found = run.losses(keep=MEETINGS) if MEETINGS in run.axes else None
     if found is None:
-        return
+        return None
     losses, criterion = found
-    most, *fewer = sorted(set(losses[MEETINGS]), reverse=True)
-    rows = paired(run, losses, "loss", MEETINGS, most).dropna(subset="change %")
+    most = max(losses[MEETINGS])
+    changes = paired(run, losses, "loss", MEETINGS, most)
+    return changes[changes[MEETINGS] < most], most, criterion
+
+
+def _cost_of_meetings(run: Arrangement) -> Iterator[str]:
+    if (found := _with_fewer_meetings(run)) is None:
+        return
+    changes, most, criterion = found
+    fewer, rows = sorted(set(changes[MEETINGS])), changes.dropna(subset="change %")
     named = "" if "ranking" in run.results else f" ({criterion_text(criterion)})"
     groups = run.groups(rows[rows[MEETINGS].isin(fewer[:1] + fewer[-1:])], run.others(MEETINGS))
     for group in groups[:MOST_SENTENCES]:
@@ -56,14 +65,11 @@ def _signed(change: float) -> str:
 
 
 def _cost_table(run: Arrangement) -> Iterator[Table]:
-    found = run.losses(keep=MEETINGS) if MEETINGS in run.axes else None
-    if found is None:
+    if (found := _with_fewer_meetings(run)) is None:
         return
-    losses, criterion = found
-    most, *fewer = sorted(set(losses[MEETINGS]), reverse=True)
+    changes, most, criterion = found
     keys, rows = run.others(MEETINGS), []
-    changes = paired(run, losses, "loss", MEETINGS, most)
-    for group in run.groups(changes[changes[MEETINGS].isin(fewer)], [*keys, MEETINGS]):
+    for group in run.groups(changes, [*keys, MEETINGS]):
         costs = {line.label or "change": line.rows["change %"].iloc[0] for line in run.lines(group.rows)}
         rows.append(group.keys | costs)
     frame = pd.DataFrame(rows)
