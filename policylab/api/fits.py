@@ -52,4 +52,6 @@ def fit(
         example=example,
         progress=progress or silent,
     )
-    return run_document(Fitting, Document("fit", Path(), tables, request), checked_settings(set), out=out)
+    return run_document(
+        Fitting, Document("fit", Path(), tables, given=request), checked_settings(set), out=out
+    )

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import schur, solve_sylvester
 
 from policylab.arrays import Array
+from policylab.economy.fading import Fading
+from policylab.economy.lyapunov import periodic_lyapunov
 from policylab.solvers.iteration import iterate
-from policylab.solvers.linalg import eigenvalues
-from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, regrouped
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
 from policylab.solvers.solution import Solution, over_cycle
 
 # A loading on a unit root that is this small, relative to the variable's other loadings, is rounding error.
@@ -31,7 +31,7 @@ class Moments:
     @cached_property
     def covariance(self) -> Array:
         """Rows of outputs that are not stationary leave out their unit-root part."""
-        return self._of_outputs(self.state_covariances)
+        return self._of_outputs(self._fading_covariances, self._fading)
 
     @cached_property
     def std(self) -> Array:
@@ -48,7 +48,8 @@ class Moments:
     @cached_property
     def state_covariances(self) -> Array:
         """The covariance of the part of the state that dies out, in each period of the cycle."""
-        return self._covariances(self._noise(self.solution.correlation), self.mean_states)
+        covariances = self._fading_covariances
+        return covariances if self._fading is None else _sandwich(self._fading.back, covariances)
 
     @cached_property
     def mean_states(self) -> Array:
@@ -77,8 +78,12 @@ class Moments:
             paths = self._lasting[first] @ impact / np.abs(impact).max(axis=0, initial=0.0)
             if first == 0:
                 paths = np.column_stack([paths, drift / (1 + np.abs(self.mean_states / units).max())])
+            # Where a root lies close to a repeated unit root, the paths are large and their error larger.
+            negligible = np.maximum(
+                NEGLIGIBLE, 1e-14 * np.abs(paths / units[:, None]).max(axis=0, initial=0.0) ** 2
+            )
             for period in np.arange(first, first + steps) % solution.cycle:
-                moved |= np.abs(outputs[period] @ paths).max(axis=1, initial=0.0) > NEGLIGIBLE * size
+                moved |= (np.abs(outputs[period] @ paths) > np.outer(size, negligible)).any(axis=1)
                 paths = solution.transitions[period] @ paths
         return ~moved
 
@@ -96,13 +101,12 @@ class Moments:
         weights = (1 - discount) * discount ** np.arange(1, cycle + 1) / (1 - discount**cycle)
         additions = weights[:, None, None] * (solution.impact @ solution.correlation @ solution.impact.T)
         additions[-1] += (1 - discount) * np.outer(self.start, self.start)
-        kept = None
-        if stationary_only and solution.largest_root > 1 - UNIT_ROOT_TOLERANCE:
-            constant = self.start * self._is_constant
-            means = self.mean_states[:, :, None] * constant / (constant @ constant or 1.0)
-            kept = np.roll(np.eye(len(constant)) - self._lasting + means, -1, axis=0)
-        states = self._with_redraws(np.sqrt(discount) * solution.transitions, additions, 0.0, kept)
-        return cycle * self._of_outputs(states)
+        kept = self._fading if stationary_only and solution.largest_root > 1 - UNIT_ROOT_TOLERANCE else None
+        if kept and (constant := self.start * self._is_constant).any():
+            kept = kept.with_mean(constant / (constant @ constant), self.mean_states, self._mean_outputs)
+        return cycle * self._of_outputs(
+            self._covariances(np.sqrt(discount) * solution.transitions, additions, 0.0, kept), kept
+        )
 
     def variance_shares(self) -> Array:
         """Return, for shock j and each output, Cov(the part due to j, the output) / Var(the output).
@@ -117,7 +121,8 @@ class Moments:
             own = np.zeros_like(correlation)
             own[shock] = correlation[shock]
             noise = self._noise((own + own.T) / 2)
-            shares[shock] = self._of_outputs(self._covariances(noise, 0 * self.mean_states)).diagonal()
+            covariances = self._covariances(self.solution.transitions, noise, 0.0, self._fading)
+            shares[shock] = self._of_outputs(covariances, self._fading).diagonal()
         return shares / np.where(self.varies, variance, np.nan)
 
     @property
@@ -136,20 +141,21 @@ class Moments:
         return self.solution.largest_root > 1 - UNIT_ROOT_TOLERANCE or bool(self.start.any())
 
     @cached_property
-    def _lasting(self) -> Array:
-        """The projection onto the lasting part of the state, in each period of the cycle."""
-        transitions = self.solution.transitions
-        if not self._has_lasting_part:
-            return np.zeros_like(transitions)
-        cycle = len(transitions)
-        threshold = (1 - UNIT_ROOT_TOLERANCE) ** cycle
-        cycles = [over_cycle(np.roll(transitions, -first, axis=0)) for first in range(cycle)]
-        return np.array([_projection(one / self._ratios, threshold) for one in cycles]) * self._ratios
+    def _fading(self) -> Fading | None:
+        return Fading.of(self.solution) if self._has_lasting_part else None
 
     @cached_property
-    def _ratios(self) -> Array:
-        """Dividing a transition by this puts it in the states' comparable units."""
-        return self.solution.state_units[:, None] / self.solution.state_units
+    def _lasting(self) -> Array:
+        """The projection onto the lasting part of the state, in each period of the cycle."""
+        assert self._fading
+        return np.eye(len(self.start)) - self._fading.back @ self._fading.into
+
+    @cached_property
+    def _fading_covariances(self) -> Array:
+        solution, mean = self.solution, self.mean_states[0]
+        return self._covariances(
+            solution.transitions, self._noise(solution.correlation), np.outer(mean, mean), self._fading
+        )
 
     @cached_property
     def _mean_outputs(self) -> Array:
@@ -159,70 +165,43 @@ class Moments:
         noise = self.solution.impact @ correlation @ self.solution.impact.T
         return noise[None].repeat(self.solution.cycle, axis=0)
 
-    def _covariances(self, noise: Array, means: Array) -> Array:
-        transitions = self.solution.transitions
-        if not self._has_lasting_part:
-            return self._with_redraws(transitions, noise, 0.0)
-        fading = np.eye(len(self.start)) - np.roll(self._lasting, -1, axis=0)
-        return self._with_redraws(transitions, noise, np.outer(means[0], means[0]), fading)
-
-    def _with_redraws(
-        self, transitions: Array, additions: Array, mean_square: Array | float, fading: Array | None = None
+    def _covariances(
+        self, transitions: Array, additions: Array, mean_square: Array | float, fading: Fading | None
     ) -> Array:
-        """Solve the Lyapunov equation. Redrawn plans add noise in proportion to the promises at stake."""
+        """Solve the Lyapunov equation, in the coordinates of `fading` if there are any.
 
-        def states(noise: Array) -> Array:
+        Redrawn plans add noise in proportion to the promises at stake.
+        """
+
+        def solved(noise: Array) -> Array:
             if fading is None:
                 return periodic_lyapunov(transitions, noise)
-            return periodic_lyapunov(fading @ transitions, fading @ noise @ fading.transpose(0, 2, 1))
+            into = np.roll(fading.into, -1, axis=0)
+            return periodic_lyapunov(into @ transitions @ fading.back, _sandwich(into, noise))
 
         probability, promises = self.solution.redraw_probability, self.solution.promises
-        plain = states(additions)
+        plain = solved(additions)
         if not (0 < probability < 1 and promises):
-            return plain
-        units = np.outer(self.solution.state_units, self.solution.state_units)
-        size = units * np.abs((plain + mean_square) / units).max()
-        if not size.any():
             return plain
         at_stake = np.zeros_like(transitions)
         at_stake[:, -promises:] = transitions[:, -promises:] * np.sqrt(probability / (1 - probability))
-
-        def step(guess: Array) -> Array:
-            noise = at_stake @ (size * guess + mean_square) @ at_stake.transpose(0, 2, 1)
-            return states(additions + noise) / size
-
-        return size * iterate(step, plain / size).value
-
-    def _of_outputs(self, states: Array) -> Array:
-        outputs = self.solution.outputs
-        return (outputs @ states @ outputs.transpose(0, 2, 1)).sum(axis=0) / len(outputs)
-
-
-def periodic_lyapunov(transitions: Array, additions: Array, doublings: int = 64) -> Array:
-    """Solve S[t+1] = M[t] S[t] M[t]' + Q[t] round the cycle, from zero, over 2**doublings cycles."""
-    total = additions[0]
-    for transition, addition in zip(transitions[1:], additions[1:], strict=True):
-        total = transition @ total @ transition.T + addition
-    power = over_cycle(transitions)
-    for _ in range(doublings):
-        total = total + power.dot(total).dot(power.T)
-        power = power.dot(power)
-        if np.vdot(power, power) < 1e-18:
-            break
-    states = [total]
-    for transition, addition in zip(transitions[:-1], additions[:-1], strict=True):
-        states.append(transition @ states[-1] @ transition.T + addition)
-    return np.array(states)
-
-
-def _projection(matrix: Array, threshold: float) -> Array:
-    """Return the spectral projection onto the roots above `threshold`, along the others."""
-    roots = eigenvalues(matrix)
-    lasts = np.abs(regrouped(roots)) > threshold
-    upper, basis, count = schur(matrix, sort=lambda x, y: lasts[np.abs(roots - complex(x, y)).argmin()])
-    rows = np.eye(count, len(matrix))
-    if 0 < count < len(matrix):
-        rows[:, count:] = solve_sylvester(
-            upper[:count, :count], -upper[count:, count:], upper[:count, count:]
+        additions = additions + _sandwich(at_stake, mean_square + 0 * additions)
+        at_stake = at_stake if fading is None else at_stake @ fading.back
+        units = np.outer(self.solution.state_units, self.solution.state_units) if fading is None else 1.0
+        size = units * np.abs((first := solved(additions)) / units).max(initial=0.0)
+        if not np.any(size):
+            return plain
+        return (
+            size
+            * iterate(
+                lambda guess: solved(additions + _sandwich(at_stake, size * guess)) / size, first / size
+            ).value
         )
-    return basis[:, :count] @ rows @ basis.T
+
+    def _of_outputs(self, covariances: Array, fading: Fading | None) -> Array:
+        outputs = self.solution.outputs if fading is None else fading.outputs
+        return _sandwich(outputs, covariances).sum(axis=0) / len(outputs)
+
+
+def _sandwich(outer: Array, inner: Array) -> Array:
+    return outer @ inner @ outer.transpose(0, 2, 1)

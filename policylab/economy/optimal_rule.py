@@ -23,12 +23,12 @@ REMEMBERED = 10_000
 FAR = 1e4
 
 
-Found = tuple[dict[str, float], tuple[str, ...]]
+Optimum = tuple[dict[str, float], tuple[str, ...]]
 # Every later step of a Dynare script asks again for the coefficients that an `osr` found.
-_FOUND: WeakKeyDictionary[Compiled, dict[frozenset[tuple[str, float]], Found]] = WeakKeyDictionary()
+_FOUND: WeakKeyDictionary[Compiled, dict[frozenset[tuple[str, float]], Optimum]] = WeakKeyDictionary()
 
 
-def best_coefficients(case: Case) -> Found:
+def best_coefficients(case: Case) -> Optimum:
     """Return the coefficients, and notes on those that a bound or determinacy stopped."""
     found = _FOUND.setdefault(case.calibration.compiled, {})
     key = frozenset(case.calibration.overrides.items())
@@ -39,7 +39,7 @@ def best_coefficients(case: Case) -> Found:
     return found[key]
 
 
-def _search(case: Case) -> Found:
+def _search(case: Case) -> Optimum:
     """Search locally, from the given values and from the best of some seeded points.
 
     Only rules with a unique stable solution compete.

@@ -49,7 +49,7 @@ class Economy(Kind[Case, Solved]):
         self.subjects, self.notes = load_subjects(model, document.folder, scenario.parameters, scenario.rule)
         self.search = scenario.discretion.search() if scenario.discretion else None
         self._is_coupled = "term_structure" in document.tables
-        if document.tables.get("compare", {}) is None:
+        if document.is_bare_model:
             self.title = scenario.title or self.subjects[0].model.title
             if not is_script(scenario.model):
                 self.scenario = _comparing_everything(scenario, self.subjects[0].model)

@@ -99,6 +99,8 @@ class Fitting(Kind[dict[str, Any], Fit]):
         return Fit(estimate, comparison, truth), {"record": record}
 
     def add_case(self, record: dict[str, Any], diagnostics: dict[str, Any]) -> None:
+        """A fit has no keys or counts of cases, so its own record takes the place of the run's."""
+        record.clear()
         record.update(diagnostics["record"])
 
 

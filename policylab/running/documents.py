@@ -22,6 +22,7 @@ class Document:
     name: str
     folder: Path
     tables: dict[str, Any]
+    is_bare_model: bool = False  # then its procedures and policies are compared, unless they are set
     given: Any = None  # from Python, what no table can hold: a loaded model, or a fit's data
 
 
@@ -39,7 +40,8 @@ def open_scenario(scenario: "str | Path | Mapping[str, Any]") -> Document:
 
         tables = plain(scenario)
         model = tables["model"] if isinstance(tables.get("model"), Model) else None
-        return Document("scenario", Path(), tables | ({"model": model.name} if model else {}), model)
+        tables |= {"model": model.name} if model else {}
+        return Document("scenario", Path(), tables, tables.get("compare", {}) is None, model)
     if not isinstance(scenario, str | Path):
         raise InputError(f"A scenario is a name, a path or a dictionary, not {scenario!r:.80}.")
     path = _locate(
@@ -50,9 +52,9 @@ def open_scenario(scenario: "str | Path | Mapping[str, Any]") -> Document:
         )
     )
     if path is None:
-        return Document(str(scenario), Path(), {"model": str(scenario), "compare": None})
+        return Document(str(scenario), Path(), {"model": str(scenario)}, is_bare_model=True)
     if path.suffix.lower() in MODEL_SUFFIXES:
-        return Document(path.stem, Path(), {"model": str(path), "compare": None})
+        return Document(path.stem, Path(), {"model": str(path)}, is_bare_model=True)
     try:
         return Document(path.stem, path.parent, tomllib.loads(read_text(path)))
     except InputError:

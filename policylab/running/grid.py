@@ -1,5 +1,6 @@
 """The cases of a scenario: every combination along some axes, made one at a time."""
 
+import datetime as dt
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -43,7 +44,9 @@ class Grid:
 
     def matches(self, exclusion: Mapping[str, Any], point: Point) -> bool:
         values = {**self.fixed, **point.keys, **point.settings}
-        return all(values.get(name) == value for name, value in exclusion.items())
+        return all(
+            _spelled(name, values.get(name)) == _spelled(name, value) for name, value in exclusion.items()
+        )
 
     def includes(self, point: Point) -> bool:
         return not any(self.matches(one, point) for one in self.exclusions)
@@ -80,6 +83,11 @@ class Grid:
             settings.update(point.settings)
         shown = settings | keys
         return Point({name: shown[name] for name in self.key_columns}, settings)
+
+
+def _spelled(name: str, value: Any) -> Any:
+    """A pricer's choices and dates stay as they were typed, so "FED" must match "fed"."""
+    return str(value).lower() if isinstance(value, str | dt.date) and name != "regime" else value
 
 
 def distinct(values: Sequence[Any]) -> list[Any]:

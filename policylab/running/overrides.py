@@ -1,6 +1,6 @@
 """The rules of `--set`, which are the same for every kind of scenario."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 from policylab.errors import InputError
@@ -50,11 +50,7 @@ def with_settings(
     ranges = without(
         vocabulary.flat(scenario.sample.ranges if scenario.sample else {}), {*displaced, *settings}
     )
-    notes = [
-        f"{name} is {'set' if name in settings else 'varied'} in every regime, in place of their own values."
-        for name in {**settings, **compare, **ranges}
-        if any(name in own for own in regimes.values())
-    ]
+    notes = regime_notes(regimes, settings, "set")
     update = {
         **vocabulary.layered(scenario, fixed),
         "regimes": {name: without(own, {*displaced, *settings}) for name, own in regimes.items()},
@@ -64,6 +60,11 @@ def with_settings(
         else None,
     }
     return scenario.model_copy(update=update), notes
+
+
+def regime_notes(regimes: Mapping[str, Mapping[str, Any]], names: Iterable[str], how: str) -> list[str]:
+    replaced = [name for name in names if any(name in own for own in regimes.values())]
+    return [f"{name} is {how} in every regime, in place of their own values." for name in replaced]
 
 
 def without(settings: Mapping[str, Any], names: set[str]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from policylab.results.results import describe_case
 from policylab.running.documents import Document, with_model
 from policylab.running.grid import Draws, Grid, Point, distinct, value_axis
 from policylab.running.kind import AnyCase, Kind
-from policylab.running.overrides import with_dotted_keys, with_settings, without
+from policylab.running.overrides import regime_notes, with_dotted_keys, with_settings, without
 from policylab.running.scenario import Scenario, listed_values
 from policylab.running.sections import Section
 
@@ -58,6 +58,7 @@ def make_plan(
     kind.scenario = _cleaned(kind.scenario, kind)
     refuse_to_vary(kind.scenario, ("step", "draw"))
     grid = _make_grid(kind.scenario, kind)
+    notes += regime_notes(kind.scenario.regimes, kind.scenario.varied, "varied")
     notes += [*_exclusion_notes(kind.scenario, grid), *kind.notes]
     return Plan(kind, sections, grid, _checked_cases(grid, kind), tuple(notes), document.folder)
 

@@ -38,6 +38,10 @@ class Block(NamedTuple):
     def names(self, problem: Problem) -> list[str]:
         return [problem.decision_names[column - problem.sizes.total] for column in self.decisions]
 
+    def forward_root(self, problem: Problem) -> float:
+        """The modulus of the smallest root beyond those that its lags need."""
+        return float(self.pencil(problem).moduli()[len(self.states)]) if self.decisions.size else np.inf
+
     def pencil(self, problem: Problem) -> Pencil:
         sizes, stage = problem.sizes, problem.stages[0]
         columns = np.r_[self.states, self.decisions]
@@ -55,6 +59,24 @@ def muted(stage: Stage, blocks: list[Block]) -> Stage:
         current[rows], expected[rows[rows < len(expected)]] = 0.0, 0.0
         current[rows, decisions] = 1.0
     return replace(stage, current=current, expected=expected)
+
+
+def joined(blocks: list[Block], problem: Problem) -> Block | None:
+    """The blocks as one, unless one is indeterminate in its own right.
+
+    A later equation can pin down what an earlier one leaves open: foreign assets that must not explode fix
+    the level of an exchange rate, and the rate itself fixes the surprise in its change.
+    """
+    roots = [block.forward_root(problem) for block in blocks]
+    if len(blocks) < 2 or any(UNIT_ROOT_TOLERANCE < root < 1 - UNIT_ROOT_TOLERANCE for root in roots):
+        return None
+    rows, decisions, states = map(np.concatenate, zip(*blocks, strict=True))
+    # Lags that lie between two blocks belong to the whole.
+    sizes, transition = problem.sizes, problem.stages[0].transition
+    is_own = np.isin(np.arange(sizes.total), np.r_[decisions, states])
+    for _ in range(sizes.endogenous):
+        is_own[sizes.exogenous : sizes.states] |= transition[:, is_own].any(axis=1)
+    return Block(rows, decisions, np.flatnonzero(is_own[: sizes.states]))
 
 
 def solve_forward(
@@ -109,13 +131,28 @@ def _summed_forward(known: list[Array], carried: Array, moves: Array) -> Array |
             loadings.append(loading := own + carried @ loading @ move)
         return np.array(loadings[::-1])
 
-    total = swept(0 * known[0])[0]
+    first = swept(0 * known[0])[0]
     left, right = np.linalg.matrix_power(carried, len(known)), over_cycle(moves)
+    total = _series(left, first, right)
+    if total is None:  # terms that swing for ever have a sum in half steps
+        halves = (np.eye(first.size) + np.kron(left, right.T)) / 2
+        total = _series(halves, first.reshape(-1, 1) / 2, np.eye(1))
+    return None if total is None else swept(total.reshape(first.shape))
+
+
+def _series(left: Array, total: Array, right: Array) -> Array | None:
+    """The sum over k of left^k total right^k, if its terms die out."""
+    term = total
     for _ in range(MAX_DOUBLINGS):
-        added = left @ total @ right
+        # Partial sums of a swing can cancel, so its next term is tested too.
+        added, following = left @ total @ right, left @ term @ right
         total, left, right = total + added, left @ left, right @ right
-        if np.abs(added).max(initial=0.0) <= 1e-9 * np.abs(total).max(initial=0.0) + 1e-14 < np.inf:
-            return swept(total)
+        if (
+            np.abs([added, following]).max(initial=0.0)
+            <= 1e-9 * np.abs(total).max(initial=0.0) + 1e-14
+            < np.inf
+        ):
+            return total
     return None
 
 
@@ -158,7 +195,7 @@ def find_followers(problem: Problem, is_markov: bool) -> list[Block]:
         members = np.flatnonzero((labels == label) & ~in_core)
         decisions = members[members >= first]
         block = Block(row_of[decisions], decisions, members[members < first])
-        forward = block.pencil(problem).moduli()[len(block.states)] if decisions.size else np.inf
+        forward = block.forward_root(problem)
         leaders = [is_free[one] for one in earlier.get(label, ()) if one in is_free]
         # The multipliers have a root of 1 / (discount * forward).
         if leaders or forward * problem.discount < 1 + UNIT_ROOT_TOLERANCE:

@@ -2,58 +2,92 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from policylab.errors import NoSolutionError
 from policylab.solvers.backward import naming_singularities
-from policylab.solvers.followers import find_followers, muted, solve_forward
+from policylab.solvers.followers import Block, find_followers, joined, muted, solve_forward
 from policylab.solvers.levels import with_fading_levels
+from policylab.solvers.linalg import eigenvalues
 from policylab.solvers.problem import Problem
-from policylab.solvers.solution import Solution, checked_solution
+from policylab.solvers.qz import IndeterminateError
+from policylab.solvers.solution import ExplosiveError, Solution, checked_solution, over_cycle
 
 PATIENT = 0.9999
-LONG = 200  # rounds, in which rounding error can grow into a response to an idle level
+PERSISTENT = 0.99
+LONG = 200  # rounds
 
 
 def apart_from_idle(solver: Callable[[Problem], Solution], problem: Problem, *, is_markov: bool) -> Solution:
-    """Discounting makes most idle parts harmless, so look for them only without it, or after trouble."""
-    outcome: Solution | NoSolutionError | None = None
-    if problem.discount <= PATIENT:
-        try:
-            outcome = solver(problem)
-            if outcome.iterations < LONG:
-                return outcome
-        except NoSolutionError as error:
-            outcome = error
-    idle = IdleParts(problem, is_markov)
-    if outcome and idle.core is problem:
-        if isinstance(outcome, NoSolutionError):
-            raise outcome
+    """Solve the problem as it stands, or apart from its idle parts, and fall back on the other way.
+
+    Discounting makes most idle parts harmless, so they are not looked for after a sound solution.
+    """
+    is_patient, whole = problem.discount > PATIENT, cache(lambda: _attempt(lambda: solver(problem)))
+    if not is_patient and isinstance(found := whole(), Solution) and not _may_lean_on_a_level(found, problem):
+        return found
+
+    def apart() -> Solution | NoSolutionError:
+        idle = IdleParts(problem, is_markov)
+        # A finite horizon chooses a follower's level by itself, and a discounted plan may need no help.
+        may_stand = idle.followers and (is_markov or not (is_patient or idle.has_levels))
+        if idle.core is problem or (may_stand and isinstance(whole(), Solution)):
+            return whole()
+        return idle.completed(solver(idle.core))
+
+    if isinstance(outcome := _attempt(apart), Solution):
         return outcome
-    return idle.completed(solver(idle.core))
+    if isinstance(found := whole(), Solution):
+        return found
+    raise outcome
+
+
+def _attempt(solve: Callable[[], Solution | NoSolutionError]) -> Solution | NoSolutionError:
+    try:
+        return solve()
+    except NoSolutionError as error:
+        return error
+
+
+def _may_lean_on_a_level(solution: Solution, problem: Problem) -> bool:
+    """Rounding error grows into a response to an idle level over many rounds, or through a repeated root."""
+    if solution.iterations >= LONG or solution.largest_root < PERSISTENT:
+        return solution.iterations >= LONG
+    first = problem.sizes.exogenous
+    roots = eigenvalues(over_cycle(solution.transitions[:, first:, first:]))
+    return bool((np.abs(roots) > PERSISTENT**solution.cycle).sum() > 1)
 
 
 class IdleParts:
     """`core` has the followers at zero and the levels fading. Its outputs are all of z."""
 
     def __init__(self, problem: Problem, is_markov: bool) -> None:
-        self._problem, self._is_markov, core = problem, is_markov, problem
-        self._followers = find_followers(problem, is_markov)
-        if self._followers:
-            core = replace(core, stages=tuple(muted(stage, self._followers) for stage in core.stages))
-        core = with_fading_levels(core, seasonal=True)
+        self._problem, self._is_markov, rest = problem, is_markov, problem
+        self.followers = find_followers(problem, is_markov)
+        if self.followers:
+            rest = replace(problem, stages=tuple(muted(stage, self.followers) for stage in problem.stages))
+        core = with_fading_levels(rest, seasonal=True)
+        self.has_levels = core is not rest
         self.core = problem if core is problem else replace(core, outputs=np.eye(problem.sizes.total)[None])
 
     def completed(self, core: Solution) -> Solution:
         """Return the whole problem's solution, given that of the core."""
-        problem = self._problem
-        if self.core is problem:
+        if self.core is self._problem:
             return core
-        rules, notes = core.outputs.copy(), list(core.notes)
+        try:
+            return self._with(self.followers, core)
+        except (IndeterminateError, ExplosiveError):
+            if (together := joined(self.followers, self._problem)) is None:
+                raise
+        return self._with([together], core)
+
+    def _with(self, followers: list[Block], core: Solution) -> Solution:
+        problem, rules, notes = self._problem, core.outputs.copy(), list(core.notes)
         promises = list(core.transitions[:, problem.sizes.states :]) if core.promises else []
         with naming_singularities():
-            for block in self._followers:
+            for block in followers:
                 notes += solve_forward(block, problem, rules, promises, self._is_markov)
             solution = checked_solution(
                 problem,

@@ -103,3 +103,16 @@ def test_a_title_in_undecoded_bytes_reaches_the_report(tmp_path):
     pl.run({"model": pl.parse_model(NOISE)}, set={"title": title}, out=tmp_path)
     assert json.loads((tmp_path / "run.json").read_bytes())["title"] == "Zürich"
     assert "Zürich" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_bare_model_keeps_its_comparisons_beside_others():
+    results = pl.run(
+        "backward-looking", set={"compare.lambda_i": [0.1, 0.2], "regimes.b.policy": "rule"}, only="ranking"
+    )
+    assert len(results["ranking"]) == 2 * 2 * 2 and results.title == "A backward-looking economy"
+    assert "policy is varied in every regime" in results.notes[0]
+
+
+def test_a_pricers_exclusion_may_be_typed_in_any_case():
+    results = pl.run("dillen-calendars", set={"exclude": [{"bank": "FED"}]}, only="curve")
+    assert set(results["curve"].bank) == {"ecb", "boe", "snb"}

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 
 import policylab as pl
 
@@ -195,7 +196,7 @@ def test_a_triple_unit_root():
 @pytest.mark.parametrize("roots", [[1] * 2, [1] * 4, [1] * 5, [-1] * 3, [1, 1, 1, 0.9], [1j, -1j] * 3])
 @pytest.mark.parametrize("more", ["", "instrument i\nloss = (i - u)^2 + i^2\ndiscount = 0.99"])
 def test_repeated_unit_roots_of_any_order(roots, more):
-    polynomial = " + ".join(f"{value:.12g}*y(-{lag})" for lag, value in enumerate(np.poly(roots).real))
+    polynomial = autoregression(roots)
     text = f"variable y\nshock u: std = 1, persistence = 0.5\nequation {polynomial} = u\n"
     text += f"define d = {polynomial}\n"
     std = pl.solve(pl.parse_model(text + more)).volatilities()
@@ -204,7 +205,7 @@ def test_repeated_unit_roots_of_any_order(roots, more):
 
 @pytest.mark.parametrize("roots", [[1.0005, 0.9995], [1.001, 1, 0.999], [1.01] * 3])
 def test_close_roots_are_not_taken_for_a_repeated_unit_root(roots):
-    polynomial = " + ".join(f"{value:.15g}*y(-{lag})" for lag, value in enumerate(np.poly(roots)))
+    polynomial = autoregression(roots)
     with pytest.raises(pl.NoSolutionError, match="no stable solution"):
         pl.solve(
             pl.parse_model(f"variable y\nshock u: std = 1, persistence = 0.5\nequation {polynomial} = u")
@@ -217,3 +218,69 @@ def test_an_idle_repeated_root_leaves_the_losses_alone(policy):
     sums = "variable y\nequation y = 4*y(-1) - 6*y(-2) + 4*y(-3) - y(-4) + pi"
     alone, beside = (pl.solve(pl.parse_model(text + more), policy=policy).losses() for more in ("", sums))
     assert_allclose(beside, alone, rtol=1e-7)
+
+
+def autoregression(roots):
+    return " + ".join(f"{value:.15g}*y(-{lag})" for lag, value in enumerate(np.poly(roots)))
+
+
+@pytest.mark.parametrize(
+    ("order", "root"), [(2, 0.99), (2, 0.999), (3, 0.95), (3, 0.97), (3, 0.99), (4, 0.9)]
+)
+def test_a_persistent_root_beside_a_repeated_unit_root(order, root):
+    text = f"variable y\nshock u: std = 1\nequation {autoregression([1] * order + [root])} = u\n"
+    text += f"define d = {autoregression([1] * order)}\ndefine less = {autoregression([1] * (order - 1))}"
+    expected = {"y": np.inf, "d": (1 - root**2) ** -0.5, "less": np.inf}
+    assert pl.solve(pl.parse_model(text)).volatilities().to_dict() == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("roots", [[0.99] * 4, [0.999] * 3, [0.95] * 5])
+def test_repeated_roots_close_to_one(roots):
+    response = np.eye(1, 50_000)[0]
+    for root in roots:
+        response = lfilter([1], [1, -root], response)
+    model = pl.parse_model(f"variable y\nshock u: std = 1\nequation {autoregression(roots)} = u")
+    assert pl.solve(model).volatilities().y == pytest.approx(np.linalg.norm(response), rel=1e-5)
+
+
+@pytest.mark.parametrize(("sums", "discount"), [(2, 0.9999), (3, 0.9999), (4, 0.999), (3, 1)])
+def test_sums_of_sums_do_not_change_the_plan(sums, discount):
+    levels = f"define p0 = pi\ndefine p[j] = p[j](-1) + p[j-1] for j = 1..{sums}"
+    alone, beside = (
+        pl.solve(pl.parse_model(ECONOMY + LOSS + more), discount_factor=discount) for more in ("", levels)
+    )
+    assert_allclose(beside.volatilities()[["pi", "x", "i"]], alone.volatilities(), rtol=1e-8)
+    assert beside.volatilities()[f"p{sums}"] == np.inf
+
+
+@pytest.mark.parametrize("policy", ["commitment", "discretion"])
+def test_a_later_equation_pins_down_what_parity_leaves_open(policy):
+    def solved(more):
+        return pl.solve(pl.parse_model(ECONOMY + LOSS + more), policy=policy)
+
+    parity = solved("variable q\nequation q = q(+1) - i").volatilities()
+    in_changes = solved("variable q, dq\nequation dq(+1) = i\nequation dq = q - q(-1)")
+    assert_allclose(in_changes.volatilities()[parity.index], parity, rtol=1e-8)
+    assets = solved("variable q, b\nequation q = q(+1) - i\nequation b = b(-1)/0.99 + 0.3*q - 0.1*x")
+    assert assets.volatilities().pi == pytest.approx(parity.pi)
+    assert np.ptp(assets.impulse_responses("u", periods=600).b[300:]) < 1e-6
+
+
+def test_an_instrument_that_acts_through_an_average_is_solved_without_discounting():
+    average = (
+        "variable y\nequation x = x(+1) - ((y + y(+1) + y(+2))/3 - pi(+1) - 0.5)\nloss = pi^2 + 0.25*x^2"
+    )
+    found = pl.solve(
+        pl.parse_model(PHILLIPS.replace("discount = 0.99", "discount = 1") + average), policy="discretion"
+    )
+    assert_allclose(found.volatilities()[["pi", "x", "y"]], np.array([2.5, 1, 3]) / 2.6)
+    assert found.means().y == pytest.approx(0.5)
+
+
+def test_a_followers_mean_does_not_jump_with_the_discount():
+    text = ECONOMY + "variable q\nequation q = q(+1) - (i - pi(+1))\nloss = pi^2 + 0.25*(x - 1)^2"
+    means = [
+        pl.solve(pl.parse_model(text), policy="discretion", discount_factor=one).means().q
+        for one in (0.9999, 1)
+    ]
+    assert means[0] == pytest.approx(means[1])
