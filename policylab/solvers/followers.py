@@ -95,8 +95,8 @@ def solve_forward(
         )
     if forward - backward < UNIT_ROOT_TOLERANCE:
         raise IndeterminateError(
-            f"The solution is indeterminate: {names} feeds nothing back, and has a root of {forward:.4g} "
-            "that could look either backward or forward."
+            f"The solution is indeterminate: nothing depends on {names}, whose root of {forward:.4g} "
+            "could look either backward or forward."
         )
     feedback = stable_feedback(pencil, min((backward + forward) / 2, backward + 1))
     rules[:, decisions] = 0.0
