@@ -42,7 +42,7 @@ def _lab(
 ) -> None:
     """A lab for optimal monetary policy and the yield curve.
 
-    Exit status: 0 done, 1 some case has no solution, 2 bad input.
+    Exit status: 0 done, 1 some case was not solved, 2 bad input.
     """
 
 

@@ -82,11 +82,9 @@ class Contents:
         if tables and not sentences:
             sentences.append(f"Solved {solved:,} case{'s' * (solved != 1)}, with these tables: {tables}.")
         if failed := cases - solved:
-            has, is_ = ("has", "is") if failed == 1 else ("have", "are")
-            excluded = f" or {is_} left out" if record["scenario"].get("exclude") else ""
-            sentences.append(
-                f"Of {cases:,} case{'s' * (cases != 1)}, {failed:,} {has} no solution{excluded}."
-            )
+            was = "was" if failed == 1 else "were"
+            excluded = f" or {was} left out" if record["scenario"].get("exclude") else ""
+            sentences.append(f"Of {cases:,} case{'s' * (cases != 1)}, {failed:,} {was} not solved{excluded}.")
         return sentences
 
     def headlines(self) -> list[str]:

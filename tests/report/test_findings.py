@@ -20,9 +20,9 @@ from policylab.studies.catalogue import contents_of
         ([1.0, 1.0, 1.0], "RR, 1MR and 3MR tie exactly."),
         (
             [None, 1.0, 2.0],
-            "1MR has the lowest loss; it is 100% higher with 3MR. There is no solution for RR.",
+            "1MR has the lowest loss; it is 100% higher with 3MR. No solution was found for RR.",
         ),
-        ([None, None, 2.0], "Only 3MR has a solution, so there is no ranking."),
+        ([None, None, 2.0], "Only 3MR was solved, so there is no ranking."),
         ([inf, inf, inf], "Every loss is infinite, so there is no ranking."),
     ],
 )
@@ -39,7 +39,7 @@ def test_a_change_of_leader_along_a_parameter_is_located(invented):
         "there is no ranking at sigma_eps = 0.8."
     )
     assert findings[0].startswith("No procedure is best in every setting that can be ranked in full (3 of 4)")
-    assert findings[-1] == "Of 12 cases, 1 has no solution."
+    assert findings[-1] == "Of 12 cases, 1 was not solved."
 
 
 def test_a_sweep_gives_no_win_for_a_tie_or_a_missing_rival(invented):

@@ -42,7 +42,7 @@ def _headline(run: Arrangement, settings: list[Group]) -> str:
     leaders = [front_runners(run, one.rows) for one in settings if one.rows["complete"].all()]
     leaders = [names for names in leaders if names]
     if not leaders:
-        return f"No setting has a solution for every {kind} and a finite loss, so none is ranked in full."
+        return f"No setting was solved for every {kind} with a finite loss, so none is ranked in full."
     where = f"all {total} settings" if total > 2 else "both settings"
     if len(leaders) < total:
         where = f"every setting that can be ranked in full ({len(leaders)} of {total})"
@@ -63,11 +63,11 @@ def _headline(run: Arrangement, settings: list[Group]) -> str:
 def _verdict(run: Arrangement, rows: pd.DataFrame) -> str:
     leaders = front_runners(run, rows)
     missing = [name for name in rivals(run) if name not in set(rows[run.series])]
-    caveat = f" There is no solution for {listed(missing)}." if missing else ""
+    caveat = f" No solution was found for {listed(missing)}." if missing else ""
     if not leaders:
         return f"every loss is infinite, so there is no ranking.{caveat}"
     if len(rows) == 1:
-        return f"only {leaders[0]} has a solution, so there is no ranking."
+        return f"only {leaders[0]} was solved, so there is no ranking."
     ordered = rows.sort_values("loss", kind="stable")
     excess = dict(zip(ordered[run.series], ordered["excess_percent"], strict=True))
     if len(leaders) == 1:
