@@ -15,7 +15,6 @@ from policylab.solvers.backward import NoMinimumError, NotUniqueError
 from policylab.solvers.commitment import solve_commitment
 from policylab.solvers.diagnosis import require_well_posed
 from policylab.solvers.discretion import solve_discretion
-from policylab.solvers.idle import apart_from_idle
 from policylab.solvers.loose import solve_loose_commitment
 from policylab.solvers.problem import Problem
 from policylab.solvers.qz import solve_rule
@@ -64,7 +63,6 @@ def _optimised(case: Case, matrices: Matrices) -> Solved:
     elif case.is_game:
         solver = partial(solve_loose_commitment, redraw_probability=case.redraw_probability)
     try:
-        solver = partial(apart_from_idle, solver, is_markov=case.is_game)
         return Solved(case, matrices, in_balanced_units(solver, matrices.problem))
     except NoSolutionError as error:
         failure, is_free = _explained(error, case, matrices), isinstance(error, NotUniqueError)

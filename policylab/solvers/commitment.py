@@ -1,6 +1,7 @@
 """Optimal policy under commitment, in the timeless perspective."""
 
 from contextlib import suppress
+from functools import partial
 from itertools import cycle, islice
 
 import numpy as np
@@ -18,6 +19,7 @@ from policylab.solvers.backward import (
 )
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.dual import Dual
+from policylab.solvers.idle import apart_from_idle
 from policylab.solvers.iteration import UNBOUNDED
 from policylab.solvers.loadings import complete_rules
 from policylab.solvers.problem import Problem
@@ -36,6 +38,10 @@ def solve_commitment(problem: Problem, *, accelerate: bool = True) -> Solution:
 
     With given expectations the Riccati step and their update are iterated together to a fixed point.
     """
+    return apart_from_idle(partial(_as_it_stands, accelerate=accelerate), problem, is_markov=False)
+
+
+def _as_it_stands(problem: Problem, accelerate: bool) -> Solution:
     dual = Dual(problem)
     stages = [Bellman(dual.problem, stage) for stage in dual.problem.stages]
     try:

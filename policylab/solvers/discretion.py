@@ -1,5 +1,7 @@
 """Optimal policy under discretion: a Markov-perfect equilibrium, found by backward iteration."""
 
+from functools import partial
+
 from policylab.solvers.backward import (
     backward_limit,
     distance,
@@ -9,6 +11,7 @@ from policylab.solvers.backward import (
     with_unit_loss,
 )
 from policylab.solvers.bellman import Bellman
+from policylab.solvers.idle import apart_from_idle
 from policylab.solvers.iteration import Limit
 from policylab.solvers.loadings import complete_rules
 from policylab.solvers.problem import Problem
@@ -21,6 +24,10 @@ def solve_discretion(problem: Problem, *, accelerate: bool = True) -> Solution:
     Each period's policymaker takes the successors' rules as given. Expectations in `problem.given`
     are updated in the same iteration, so its limit is also their fixed point.
     """
+    return apart_from_idle(partial(_as_it_stands, accelerate=accelerate), problem, is_markov=True)
+
+
+def _as_it_stands(problem: Problem, accelerate: bool) -> Solution:
     game = Game(problem)
     with naming_singularities():
         return game.solution(backward_limit(game.stages, game.stages[0].zero_guess(), accelerate))

@@ -1,10 +1,13 @@
 """Loose commitment: each period, plans are redrawn with some probability (Debortoli, Maih and Nunes)."""
 
+from functools import partial
+
 import numpy as np
 
 from policylab.arrays import Array
 from policylab.solvers.backward import distance, naming_singularities, require_optimum
 from policylab.solvers.dual import Dual
+from policylab.solvers.idle import apart_from_idle
 from policylab.solvers.iteration import iterate
 from policylab.solvers.linalg import solve_or_smallest
 from policylab.solvers.problem import Problem
@@ -18,6 +21,11 @@ def solve_loose_commitment(problem: Problem, redraw_probability: float) -> Solut
     the promised decisions if the plan survives, and otherwise those of a new plan, whose rule today's planner
     takes as given.
     """
+    solver = partial(_as_it_stands, redraw_probability=redraw_probability)
+    return apart_from_idle(solver, problem, is_markov=True)
+
+
+def _as_it_stands(problem: Problem, redraw_probability: float) -> Solution:
     dual = Dual(problem)
     sizes, (stage,) = dual.problem.sizes, dual.problem.stages
     states, static = sizes.states, len(stage.current)

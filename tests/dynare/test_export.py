@@ -8,6 +8,8 @@ from policylab.economy.policies import solve_case
 from policylab.errors import InputError
 from policylab.models import load_model, parse_model
 from policylab.models.dynare import read_script, to_mod
+from policylab.models.dynare.preview import Preview
+from policylab.models.model import calibrate
 
 FILES = Path(__file__).parent / "files"
 
@@ -69,3 +71,30 @@ def test_a_policy_that_the_model_lacks_is_refused():
         to_mod(calibration, "rule")
     with pytest.raises(InputError, match="Unknown policy for Dynare"):
         to_mod(calibration, "loose-commitment")
+
+
+@pytest.mark.parametrize(
+    ("discount", "idle"),
+    [
+        (1, "p = p(-1) + pi"),
+        (1, "p = p(-2) + pi"),
+        (0.99, "p = 0.995*p(+1) + 0.005*i"),
+    ],
+)
+def test_a_variable_that_feeds_nothing_back_leaves_the_exported_steady_state_alone(discount, idle):
+    text = f"""
+        variable pi, x
+        instrument i
+        shock u: std = 1, persistence = 0.5
+        equation pi = 0.7*pi(+1) + 0.29*pi(-1) + 0.1*x + u
+        equation x = x(+1) - (i - pi(+1))
+        loss = pi^2 + 0.25*(x - 1)^2 + 0.1*(i - 1)^2
+        discount = {discount}
+    """
+    alone, beside = (
+        Preview(calibrate(parse_model(text + more), {}), "commitment").means["pi"]
+        for more in ("", f"variable p\nequation {idle}")
+    )
+    assert beside == pytest.approx(alone, rel=1e-8)
+    if discount == 1:  # the best steady state, in which x = 0.1 pi and i = pi
+        assert beside == pytest.approx(0.125 / 1.1025, rel=1e-8)
