@@ -78,9 +78,8 @@ class Equilibrium:
         """
         month = whole_number("month", month, 1, self._solved.system.source.periods_per_year or 1)
         is_current = choose("form", form, ("states", "current")) == "current"
-        instruments, terms, coefficients = (is_current and on_current_variables(self._solved)) or on_states(
-            self._solved
-        )
+        current = on_current_variables(self._solved) if is_current else None
+        instruments, terms, coefficients = current or on_states(self._solved)
         return _frame(coefficients[(month - 1) % len(coefficients)].T, terms, "state", instruments)
 
     def volatilities(self) -> pd.Series:

@@ -15,7 +15,7 @@ def inert_settings(names: Iterable[str], cases: Sequence[Case]) -> list[str]:
     for name in names:
         if name == "redraw_probability" and not any(case.policy == "loose-commitment" for case in cases):
             notes.append('redraw_probability has no effect: it is for policy = "loose-commitment".')
-        elif name == "discretion" and any(case.search and case.policy != name for case in cases):
+        elif name == "discretion" and any(case.search and case.policy != "discretion" for case in cases):
             notes.append('discretion has no effect: it is for policy = "discretion".')
         elif any(name in set_ for _, set_ in variants) and not any(
             name in _in_use(*one, follows_rule) for one in variants

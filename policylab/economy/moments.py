@@ -180,23 +180,22 @@ class Moments:
             return periodic_lyapunov(into @ transitions @ fading.back, _sandwich(into, noise))
 
         probability, promises = self.solution.redraw_probability, self.solution.promises
-        plain = solved(additions)
         if not (0 < probability < 1 and promises):
-            return plain
+            return solved(additions)
         at_stake = np.zeros_like(transitions)
         at_stake[:, -promises:] = transitions[:, -promises:] * np.sqrt(probability / (1 - probability))
         additions = additions + _sandwich(at_stake, mean_square + 0 * additions)
         at_stake = at_stake if fading is None else at_stake @ fading.back
         units = np.outer(self.solution.state_units, self.solution.state_units) if fading is None else 1.0
-        size = units * np.abs((first := solved(additions)) / units).max(initial=0.0)
+        first = solved(additions)
+        size = units * np.abs(first / units).max(initial=0.0)
         if not np.any(size):
-            return plain
-        return (
-            size
-            * iterate(
-                lambda guess: solved(additions + _sandwich(at_stake, size * guess)) / size, first / size
-            ).value
-        )
+            return first
+
+        def step(guess: Array) -> Array:
+            return solved(additions + _sandwich(at_stake, size * guess)) / size
+
+        return size * iterate(step, first / size).value
 
     def _of_outputs(self, covariances: Array, fading: Fading | None) -> Array:
         outputs = self.solution.outputs if fading is None else fading.outputs

@@ -51,9 +51,12 @@ def _search(case: Case) -> Optimum:
     stated = np.array([(bounds.low, bounds.high) for bounds in marked.values()]).T
     low, high = np.where(np.isinf(stated), np.sign(stated) * FAR * scale, stated)
 
+    def at(point: Array) -> Case:
+        return case.changed(dict(zip(names, point.tolist(), strict=True)))
+
     def loss(point: Array) -> float:
         try:
-            trial = case.changed(dict(zip(names, point.tolist(), strict=True)))
+            trial = at(point)
             matrices = trial.matrices()
             value = Solved(trial, matrices, solve_rule(matrices.problem)).loss("unconditional")
         except PolicyLabError:
@@ -63,7 +66,7 @@ def _search(case: Case) -> Optimum:
     def misplacement(point: Array) -> float:
         """How far the roots are from one inside the unit circle for each state, and the rest outside."""
         try:
-            problem = case.changed(dict(zip(names, point.tolist(), strict=True))).matrices().problem
+            problem = at(point).matrices().problem
             pencil = Pencil.of(problem.stages[0], problem.sizes.exogenous)
             logs = np.log(pencil.moduli().clip(1e-8, 1e8))
         except PolicyLabError:
@@ -87,7 +90,7 @@ def _search(case: Case) -> Optimum:
         )
     best = min((_descend(loss, start, low, high) for start in starts), key=loss)
 
-    notes = []
+    notes, lowest = [], loss(best)
     for index, name in enumerate(names):
         axis, nudge = np.eye(len(names))[index], 1e-4 * max(abs(best[index]), 1.0)
         if np.abs(best[index] - stated[:, index]).min() < nudge:
@@ -102,7 +105,7 @@ def _search(case: Case) -> Optimum:
             notes.append(
                 f"The optimal rule's {name} is at the edge of the region with a unique stable solution."
             )
-        if loss(best) < 1.5 * min(nearby) < 0 and not case.matrices().problem.is_convex:
+        if lowest < 1.5 * min(nearby) < 0 and not case.matrices().problem.is_convex:
             raise NoSolutionError(
                 f"No optimal rule: the loss has no minimum, and falls as far as {name} can go."
             )

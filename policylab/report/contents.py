@@ -73,7 +73,8 @@ class Contributor(Generic[View]):
 class Contents:
     def __init__(self, results: Results, contributors: Sequence[type[Contributor[Any]]]) -> None:
         self.results = results
-        self._parts = [(one, one.view(results)) for one in contributors]
+        views = {make: make(results) for make in dict.fromkeys(one.view for one in contributors)}
+        self._parts = [(one, views[one.view]) for one in contributors]
 
     def findings(self) -> list[str]:
         sentences = [sentence for one, view in self._parts for sentence in one.findings(view)]

@@ -53,8 +53,10 @@ def _attempt(solve: Callable[[], Solution | NoSolutionError]) -> Solution | NoSo
 
 def _may_lean_on_a_level(solution: Solution, problem: Problem) -> bool:
     """Rounding error grows into a response to an idle level over many rounds, or through a repeated root."""
-    if solution.iterations >= LONG or solution.largest_root < PERSISTENT:
-        return solution.iterations >= LONG
+    if solution.iterations >= LONG:
+        return True
+    if solution.largest_root < PERSISTENT:
+        return False
     first = problem.sizes.exogenous
     roots = eigenvalues(over_cycle(solution.transitions[:, first:, first:]))
     return bool((np.abs(roots) > PERSISTENT**solution.cycle).sum() > 1)

@@ -70,8 +70,8 @@ def test_the_cost_of_fewer_meetings_is_measured_from_the_most_frequent():
     sentence = contents_of(results).findings()[0]
     assert sentence.startswith("Going from 12 meetings a year to 6 changes the loss (the unconditional mean")
     assert sentence.endswith(f"; to 4, by +{100 * (loss[4] / loss[12] - 1):.1f}%.")
-    tables = {table.name: table for table in contents_of(results).tables()}
-    costs, rules = tables["cost-of-meetings"], tables["reaction-functions"]
+    costs, *others = contents_of(results).tables()
+    (rules,) = (table for table in others if table.name == "reaction-functions")
     assert costs.name == "cost-of-meetings"
     assert list(rules.frame.columns[:2]) == ["meetings_per_year", "month"]
 

@@ -39,7 +39,8 @@ class PricerTables:
         self._coupons = curve.coupons_per_year
         self.probabilities = plan.section(Probabilities) or Probabilities()
         self.simulation = plan.section(PricerSimulation)
-        self._are_dated = dict.fromkeys(case.calendar.dates(0) is not None for case in plan.cases)
+        are_dated = [case.calendar.dates(0) is not None for case in plan.cases]
+        self._is_any_dated, self._is_first_dated = any(are_dated), are_dated[0]
 
     def builders(self, case: PricerCase) -> dict[str, Callable[[], pd.DataFrame]]:
         """The tables that apply to this case, not yet computed."""
@@ -79,9 +80,9 @@ class PricerTables:
         table = case.pricer.meeting_probabilities(
             case.state, case.calendar, meetings=asked.meetings, paths=asked.draws, seed=asked.seed
         )
-        if any(self._are_dated):  # then every case has the column, where the first case puts it
+        if self._is_any_dated:  # then every case has the column, where the first case puts it
             dates = table.pop("date").astype(str) if "date" in table else None
-            table.insert(2 if next(iter(self._are_dated)) else table.shape[1], "meeting_date", dates)
+            table.insert(2 if self._is_first_dated else table.shape[1], "meeting_date", dates)
         return table
 
     def _loadings(self, pricer: AffinePricer, case: PricerCase) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from policylab.studies.shared.along_axis import MOST_AXES, finish_axes, in_words
 from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement, Group, criterion_text
 from policylab.studies.shared.panels import (
     COLUMNS,
+    MOST_BAR_GROUPS,
     bars_height,
     name_settings,
     offsets,
@@ -25,8 +26,6 @@ from policylab.studies.shared.panels import (
     series_note,
 )
 from policylab.studies.shared.wording import first, paired
-
-MOST_SETTINGS = 12
 
 
 def charts(run: Arrangement) -> Iterator[Chart]:
@@ -42,7 +41,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 def _ranking(run: Arrangement) -> Iterator[Chart]:
     table = run.table("ranking")
     if table is not None and not run.axes:
-        groups, note = first(run.groups(table), MOST_SETTINGS)
+        groups, note = first(run.groups(table), MOST_BAR_GROUPS)
         criterion = criterion_text(table["criterion"].iloc[0])
         caption = (
             f"How far each {run.series} falls short of the best one in the same setting. The loss is "

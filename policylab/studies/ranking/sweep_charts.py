@@ -21,6 +21,7 @@ from policylab.studies.shared.arrangement import (
     criterion_text,
 )
 from policylab.studies.shared.maps import Cells, draw_mesh, name_axes
+from policylab.studies.shared.panels import MOST_BAR_GROUPS
 from policylab.studies.shared.wording import first
 
 MOST_MAPS = 4
@@ -28,7 +29,6 @@ MOST_CELLS = 40
 DRAWS_PER_CELL = 12
 MARGINS = (0, TIE, 2, 5, 10, 20, 50, 100)
 MARGIN_COLOURS = ("#f4f4f4", "#fde9b8", "#fdc877", "#f79c4a", "#e0673a", "#b23a48", "#6f2057", "#2d1140")
-MOST_SETTINGS = 12
 TIE_LABEL, TIE_LOOK = f"Tie: within {TIE:g}%", Look("#e2e2e2", "solid", "", "")
 UNDECIDED_LABEL, UNDECIDED_LOOK = "Undecided", Look("#9a9a9a", "solid", "x", "xxxx")
 
@@ -37,7 +37,7 @@ def win_shares(run: Arrangement) -> Iterator[Chart]:
     ranking = run.table("ranking")
     if ranking is None:
         return
-    panels, note = first(tallies(run, ranking), MOST_SETTINGS)
+    panels, note = first(tallies(run, ranking), MOST_BAR_GROUPS)
     criterion = criterion_text(ranking["criterion"].iloc[0])
     caption = (
         f"The share of {panels[0].total:,} calibrations that each {run.series} wins by more than {TIE:g}%."

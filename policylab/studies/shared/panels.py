@@ -15,6 +15,7 @@ from policylab.studies.shared.wording import first
 COLUMNS = 4
 MOST_FIGURES = 2
 MOST_SERIES = 8
+MOST_BAR_GROUPS = 12  # settings, in a chart with a row of bars for each
 
 
 def series(run: Arrangement, table: pd.DataFrame) -> dict[str, Line]:

@@ -13,6 +13,7 @@ from policylab.report.contents import Chart
 from policylab.report.style import INK
 from policylab.studies.shared.arrangement import MOST_ROWS_DRAWN, Arrangement, Group, Line, percent_change
 from policylab.studies.shared.panels import (
+    MOST_BAR_GROUPS,
     bars_height,
     by_variable,
     comparable,
@@ -27,8 +28,6 @@ from policylab.studies.shared.panels import (
 from policylab.studies.shared.wording import first
 from policylab.studies.volatility.lines import against_axes, by_maturity
 from policylab.studies.volatility.side_by_side import comparisons
-
-MOST_SETTINGS = 12
 
 
 def charts(run: Arrangement) -> Iterator[Chart]:
@@ -45,7 +44,7 @@ def _bars_chart(run: Arrangement) -> Iterator[Chart]:
     variables = [] if table is None else drawable(run, table, 3 if run.about["goals"] else 4)
     if table is None or not variables:
         return
-    groups, note = first(run.groups(table), MOST_SETTINGS)
+    groups, note = first(run.groups(table), MOST_BAR_GROUPS)
     lines = series(run, table)
     caption = "Exact unconditional standard deviations."
     if "simulated_std" in table:
@@ -136,7 +135,7 @@ def _ranges(run: Arrangement) -> Iterator[Chart]:
 def _draw_ranges(run: Arrangement) -> Figure:
     variables, table = run.main_variables(3), run.results["volatility"]
     table = table[table["variable"].isin(variables)]
-    groups, lines = run.groups(table, run.facets)[:MOST_SETTINGS], series(run, table)
+    groups, lines = run.groups(table, run.facets)[:MOST_BAR_GROUPS], series(run, table)
     figure, (panels,) = canvas.new_figure(
         "Volatility over the sweep",
         1,
