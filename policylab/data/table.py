@@ -7,14 +7,7 @@ import pandas as pd
 
 from policylab.checks import names_of
 from policylab.data.options import LARGEST_DECIMAL, PERCENT_PER_UNIT, ReadOptions, checked_options
-from policylab.data.reader import (
-    Column,
-    Files,
-    file_names,
-    find_columns,
-    join_namesakes,
-    read_columns,
-)
+from policylab.data.reader import Column, Files, file_names, find_columns, join_namesakes, read_columns
 from policylab.data.units import in_percent
 from policylab.errors import InputError
 from policylab.files.cells import listing

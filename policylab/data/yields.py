@@ -21,14 +21,7 @@ from policylab.data.labels import (
 )
 from policylab.data.options import ReadOptions, checked_options
 from policylab.data.quotes import QUOTES, SHORT_QUOTES, zero_yields
-from policylab.data.reader import (
-    Column,
-    Files,
-    file_names,
-    find_columns,
-    join_namesakes,
-    read_columns,
-)
+from policylab.data.reader import Column, Files, file_names, find_columns, join_namesakes, read_columns
 from policylab.data.units import in_percent
 from policylab.errors import InputError, choose
 from policylab.files.cells import listing

@@ -15,13 +15,7 @@ from policylab.estimation.estimate import Estimate, Estimator, Progress
 from policylab.estimation.estimators import estimator
 from policylab.estimation.frames import as_files, source_names
 from policylab.estimation.sample import FitSample
-from policylab.estimation.sources import (
-    Period,
-    Reading,
-    Sources,
-    fitted_part,
-    read_sample,
-)
+from policylab.estimation.sources import Period, Reading, Sources, fitted_part, read_sample
 from policylab.results.results import new_record
 from policylab.running.documents import Document, plain
 from policylab.running.grid import Point

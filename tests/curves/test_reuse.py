@@ -6,10 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad_vec
 from scipy.linalg import expm
 
-from policylab.curves import (
-    Piazzesi,
-    even_calendar,
-)
+from policylab.curves import Piazzesi, even_calendar
 from policylab.curves.dillen import paths as dillen_paths
 from policylab.curves.dillen import recursion as dillen_recursion
 from policylab.curves.dynamics import Releases, Target

@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.report.contents import Table
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.reading_tables import beside
 from policylab.studies.shared.wording import first_note
 from policylab.studies.study import EconomyStudy

@@ -12,13 +12,7 @@ from matplotlib.figure import Figure
 from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.studies.coupled_curve.histories import histories
-from policylab.studies.coupled_curve.summary import (
-    CURVES,
-    MOST_SETTINGS,
-    PRICERS,
-    maturity,
-    nearest,
-)
+from policylab.studies.coupled_curve.summary import CURVES, MOST_SETTINGS, PRICERS, maturity, nearest
 from policylab.studies.shared.arrangement import Arrangement, Group, percent_change
 from policylab.studies.shared.panels import finite, series
 from policylab.studies.shared.wording import first

@@ -9,12 +9,7 @@ import pandas as pd
 
 from policylab.report.contents import Table
 from policylab.report.words import listed, number, percent
-from policylab.studies.shared.arrangement import (
-    TIE,
-    Arrangement,
-    Group,
-    percent_change,
-)
+from policylab.studies.shared.arrangement import TIE, Arrangement, Group, percent_change
 from policylab.studies.shared.wording import opening
 
 CURVES = ("market", "riskless")

@@ -9,18 +9,8 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-    Group,
-    Line,
-    percent_change,
-)
-from policylab.studies.shared.panels import (
-    finite,
-    pages,
-    series,
-    series_note,
-)
+from policylab.studies.shared.arrangement import Arrangement, Group, Line, percent_change
+from policylab.studies.shared.panels import finite, pages, series, series_note
 
 
 def charts(run: Arrangement) -> Iterator[Chart]:

@@ -17,9 +17,7 @@ from policylab.running.plan import Plan
 from policylab.running.sections import Section
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.frontier.summary import findings
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.study import EconomyStudy, parameter_values
 
 FRONTIER_POINTS = 21

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from policylab.report.words import listed
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.wording import span
 
 

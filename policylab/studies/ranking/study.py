@@ -11,9 +11,7 @@ from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.ranking.summary import findings, summaries
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.study import EconomyStudy
 
 # Losses this close, relative to their size, differ by rounding alone and share a rank.

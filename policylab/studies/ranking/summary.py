@@ -9,12 +9,7 @@ from policylab.report.contents import Table
 from policylab.report.words import listed, percent
 from policylab.studies.ranking.contests import front_runners, rivals, tallies
 from policylab.studies.ranking.verdicts import verdicts
-from policylab.studies.shared.arrangement import (
-    MEETINGS,
-    TIE,
-    Arrangement,
-    criterion_text,
-)
+from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement, criterion_text
 from policylab.studies.shared.reading_tables import MOST_PANELS, SHORT_AXIS, beside, labelled_cases, spread
 from policylab.studies.shared.wording import MOST_SENTENCES, first_note, opening, paired
 

@@ -15,11 +15,7 @@ from policylab.report.contents import Chart
 from policylab.report.style import INK, Look
 from policylab.report.words import share
 from policylab.studies.ranking.contests import UNDECIDED, Tally, rivals, tallies
-from policylab.studies.shared.arrangement import (
-    TIE,
-    Arrangement,
-    criterion_text,
-)
+from policylab.studies.shared.arrangement import TIE, Arrangement, criterion_text
 from policylab.studies.shared.maps import Cells, draw_mesh, name_axes
 from policylab.studies.shared.panels import MOST_BAR_GROUPS
 from policylab.studies.shared.wording import first

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from policylab.report.contents import Table
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.reading_tables import MOST_CASES, SHORT_AXIS, beside, labelled_cases, spread
 
 MOST_STATES = 40

@@ -13,9 +13,7 @@ from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.sections import Section, Whole
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.study import EconomyStudy, has_meetings, without_shocks
 
 

@@ -8,15 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from policylab.report import canvas
-from policylab.studies.shared.arrangement import (
-    MEETINGS,
-    Arrangement,
-    Group,
-)
-from policylab.studies.shared.panels import (
-    finite,
-    series,
-)
+from policylab.studies.shared.arrangement import MEETINGS, Arrangement, Group
+from policylab.studies.shared.panels import finite, series
 
 MOST_AXES = 2
 

@@ -6,10 +6,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.report.words import listed
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-    Group,
-)
+from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.wording import first_note
 
 MOST_CASES = 60

@@ -7,10 +7,7 @@ import pandas as pd
 
 from policylab.report.style import POLICIES
 from policylab.report.words import number
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-    percent_change,
-)
+from policylab.studies.shared.arrangement import Arrangement, percent_change
 
 Item = TypeVar("Item")
 MOST_SENTENCES = 8  # of one kind, each on a setting

@@ -13,9 +13,7 @@ from policylab.running.plan import Plan
 from policylab.running.sections import FreeSection
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.solvers.qz import IndeterminateError, solve_rule
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.simple_rules.summary import findings, summaries
 from policylab.studies.study import EconomyStudy, parameter_values
 

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 
 from policylab.report.contents import Table
 from policylab.report.words import listed, number, share
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.reading_tables import SHORT_AXIS, beside, labelled_cases, spread
 
 

@@ -7,9 +7,7 @@ from policylab.economy.solved import Solved
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec, tidy, where_defined
-from policylab.studies.shared.arrangement import (
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.study import EconomyStudy, without_shocks
 
 

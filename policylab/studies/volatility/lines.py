@@ -10,14 +10,7 @@ from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.studies.shared.along_axis import MOST_AXES, finish_axes, in_words, plot_against
 from policylab.studies.shared.arrangement import Arrangement, Group, Line, percent_change
-from policylab.studies.shared.panels import (
-    COLUMNS,
-    by_variable,
-    drawable,
-    pages,
-    series,
-    series_note,
-)
+from policylab.studies.shared.panels import COLUMNS, by_variable, drawable, pages, series, series_note
 from policylab.studies.shared.wording import first, paired
 
 

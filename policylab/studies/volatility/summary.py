@@ -7,10 +7,7 @@ import pandas as pd
 
 from policylab.report.contents import Table
 from policylab.report.words import counted, listed, percent
-from policylab.studies.shared.arrangement import (
-    MEETINGS,
-    Arrangement,
-)
+from policylab.studies.shared.arrangement import MEETINGS, Arrangement
 from policylab.studies.shared.reading_tables import MOST_PANELS, SHORT_AXIS, beside, labelled_cases, spread
 from policylab.studies.shared.wording import first_note, opening, paired, span
 
