@@ -55,7 +55,7 @@ def estimate(posterior: Posterior, request: Estimation, workers: Workers, label:
     (solved,) = workers.run(evidence.share_solved, [(posterior, request.seed)])
     center, covariance = np.array(normal["center"]), np.array(normal["covariance"])
     figures = {
-        "log_marginal_likelihood": normal["log_marginal"],
+        "log_marginal_likelihood": normal["log_marginal"] - math.log(shares[0]),
         "standard_error": math.nan,
         "laplace": normal["log_marginal"],
         "log_posterior": peak["height"],
