@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigvals, ordqz
+from numpy.typing import NDArray
+from scipy.linalg import eigvals, ordqz, qr
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
@@ -14,6 +15,7 @@ from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, Roots, pencil_roots
 from policylab.solvers.solution import Solution, checked_solution
 
+MANY_UNEXPECTED = 40  # from here on it pays to take those decisions out before the Schur form
 REPEATED = "The equations do not determine every variable: one of them repeats others."
 
 
@@ -77,9 +79,28 @@ def _moduli(alpha: Roots, beta: Array) -> Array:
 
 def stable_feedback(pencil: Pencil, threshold: float) -> Array:
     """Return the decisions' response to the states."""
-    today, tomorrow, states = pencil
-    if not today.size:
+    if not pencil.today.size:
         return np.zeros((0, 0))
+    is_kept = np.asarray(pencil.tomorrow.any(axis=0))
+    if (~is_kept).sum() >= MANY_UNEXPECTED and is_kept.any():
+        return _through_the_expected(pencil, is_kept, threshold)
+    return _by_schur_form(pencil, threshold)
+
+
+def _through_the_expected(pencil: Pencil, is_kept: NDArray[np.bool_], threshold: float) -> Array:
+    """A decision that no equation expects only adds an infinite root, so solve for the others first."""
+    today, tomorrow, states = pencil
+    basis, upper, _ = qr(today[:, ~is_kept], pivoting=True)
+    if np.abs(upper.diagonal()).min() < 1e-11:
+        return _by_schur_form(pencil, threshold)  # which names what is wrong
+    without = basis[:, upper.shape[1] :].T
+    smaller = Pencil(without @ today[:, is_kept], without @ tomorrow[:, is_kept], states)
+    next_period = tomorrow[:, is_kept] @ np.vstack([np.eye(states), _by_schur_form(smaller, threshold)])
+    return solve(np.hstack([next_period, -today[:, states:]]), today[:, :states])[states:]
+
+
+def _by_schur_form(pencil: Pencil, threshold: float) -> Array:
+    today, tomorrow, states = pencil
     try:
         _, _, alpha, beta, _, basis = ordqz(
             today, tomorrow, sort=lambda *ratio: np.abs(pencil_roots(*ratio)) < threshold

@@ -22,6 +22,7 @@ def regrouped(roots: Roots) -> Roots:
     """
     sizes = np.abs(roots)
     suspects = np.flatnonzero((sizes > 1 - UNIT_ROOT_TOLERANCE) & (sizes < 1 + SCATTER))
+    suspects = suspects[np.abs(roots[suspects] - 1) > 1e-13]  # those are in place already
     if not suspects.size:
         return roots
     roots, is_free = roots.copy(), np.isfinite(sizes)

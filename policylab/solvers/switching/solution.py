@@ -28,6 +28,7 @@ class SwitchingSolution:
     """
 
     chain: Chain
+    rules: Array  # the problem's z = rules[i] @ X
     moves: Array
     carried: Array
     impact: Array
@@ -120,6 +121,7 @@ def checked_switching(
     fading = balanced / state_units * state_units[:, None]
     return SwitchingSolution(
         chain,
+        rules,
         moves,
         carried,
         impact,

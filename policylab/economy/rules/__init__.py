@@ -1,0 +1,1 @@
+"""The loss of a simple rule as a function of its coefficients, and the search for its lowest point."""

@@ -1,0 +1,1 @@
+"""What the search for a simple rule needs: gradients through a solution and its roots, and a descent."""
