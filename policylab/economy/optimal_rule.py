@@ -1,5 +1,6 @@
 """The coefficients of a simple rule that minimise the exact unconditional loss, within bounds."""
 
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from weakref import WeakKeyDictionary
@@ -9,6 +10,7 @@ import numpy as np
 from policylab.arrays import Array
 from policylab.economy.case import Case
 from policylab.economy.regimes import IN
+from policylab.economy.rules.family import WORST, FamilyCase, JointLoss
 from policylab.economy.rules.landscape import RuleLoss, determinate
 from policylab.economy.rules.search import Coefficients, Optimum, lowest_point
 from policylab.errors import NoSolutionError
@@ -24,12 +26,22 @@ _FOUND: WeakKeyDictionary[Compiled, dict[object, Optimum]] = WeakKeyDictionary()
 
 def best_coefficients(case: Case) -> Optimum:
     """Return the coefficients, and notes on those that a bound or determinacy stopped."""
-    found = _FOUND.setdefault(case.calibration.compiled, {})
-    key = case.regimes.key[1:] if case.regimes else frozenset(case.calibration.overrides.items())
+    if isinstance(case, FamilyCase) and case.aim:
+        members = case.members()
+        first, *others = (one.calibration for one in members.values())
+        rest = ((one.compiled, frozenset(one.overrides.items())) for one in others)
+        key = (case.aim, case.is_relative, *case.weights, frozenset(first.overrides.items()), *rest)
+        return _remembered(first.compiled, key, lambda: _search_together(case, members))
+    settings = case.regimes.key[1:] if case.regimes else frozenset(case.calibration.overrides.items())
+    return _remembered(case.calibration.compiled, settings, lambda: _search(case))
+
+
+def _remembered(compiled: Compiled, key: object, search: Callable[[], Optimum]) -> Optimum:
+    found = _FOUND.setdefault(compiled, {})
     if key not in found:
         if len(found) >= REMEMBERED:
             found.clear()
-        found[key] = _search(case)
+        found[key] = search()
     return found[key]
 
 
@@ -37,6 +49,35 @@ def _search(case: Case) -> Optimum:
     case = replace(case, regime=None)
     free = Coefficients(*_free_coefficients(case))
     return lowest_point(RuleLoss(case, free.names, free.start, free.box), free)
+
+
+def _search_together(case: FamilyCase, members: Mapping[str, Case]) -> Optimum:
+    """The models' own best rules are further starts."""
+    free = Coefficients(*_free_coefficients(case))
+    losses = [RuleLoss(one, free.names, free.start, free.box) for one in members.values()]
+    factors = np.ones(len(losses)) if case.aim == WORST else np.array(case.weights) / sum(case.weights)
+    starts = []
+    for place, (name, member) in enumerate(members.items()):
+        try:
+            coefficients = best_coefficients(member)[0]
+        except NoSolutionError as error:
+            if case.is_relative:
+                raise NoSolutionError(f"Relative losses need the best rule for {name}. {error}") from None
+            continue
+        starts.append(np.array(list(coefficients.values())))
+        if case.is_relative:
+            lowest = determinate(member.changed(coefficients)).loss("unconditional")
+            typical = np.array([losses[place].loss(point) for point in (free.start, *free.trials()[:8])])
+            if not lowest > 1e-9 * min(typical[np.isfinite(typical)], default=0.0) or lowest <= 0:
+                raise NoSolutionError(
+                    f"Relative losses are undefined: in {name}, the best rule brings the loss to zero or below."
+                )
+            factors[place] /= lowest
+    joint = JointLoss(losses, factors, is_worst=case.aim == WORST)
+    try:
+        return lowest_point(joint, free, *sorted(starts, key=joint.loss)[:2])
+    except NoSolutionError as error:
+        raise NoSolutionError(f"For all the models together: {error}") from None
 
 
 def _free_coefficients(case: Case) -> tuple[dict[str, Interval], Array]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,12 @@ FAILURES = (PolicyLabError, np.linalg.LinAlgError)
 FITTING_STEP = 0.05
 DIFFERENCE = 1e-5
 NOWHERE: Height = (np.inf, lambda: np.zeros(0))
+
+
+class Parts(NamedTuple):
+    loss: float
+    crowding: float  # the barrier
+    gradient: Callable[[float, float], Array]  # of the two, with these weights
 
 
 class OtherLayoutError(PolicyLabError):
@@ -74,32 +81,41 @@ class RuleLoss:
 
     def height(self, point: Array, softness: float, size: float = 1.0) -> Height:
         """The loss, and `softness` times `size` times a barrier that keeps roots off the unit circle."""
+        if (parts := self.parts(point, with_barrier=bool(softness))) is None:
+            return NOWHERE
+        return parts.loss + softness * size * parts.crowding, lambda: parts.gradient(1.0, softness * size)
+
+    def parts(self, point: Array, *, with_barrier: bool) -> Parts | None:
+        """Where regimes switch, no regime's own roots mark the edge, and there is no barrier."""
         try:
             with np.errstate(all="ignore"):
                 solved = self._solved(point)
                 if not np.isfinite(loss := solved.loss("unconditional")):
-                    return NOWHERE
+                    return None
                 problem, crowding = solved.matrices.problem, 0.0
-                if (
-                    softness
-                    and not self._case.regimes
-                    and problem.stages[0].expected.size + len(solved.states)
-                ):
+                has_roots = problem.sizes.endogenous or len(problem.stages[0].expected)
+                if with_barrier and has_roots and not self._case.regimes:
                     roots = MovingRoots(problem.stages[0], problem.sizes.exogenous)
                     crowding, slopes = roots.crowding()
         except FAILURES:
-            return NOWHERE
+            return None
 
-        def gradient() -> Array:
+        def gradient(on_loss: float, on_crowding: float) -> Array:
             with suppress(*FAILURES), np.errstate(all="ignore"):
-                if on_arrays := loss_gradient(solved):
-                    barrier = roots.on_stage(softness * size * slopes) if crowding else ()
+                if of_loss := loss_gradient(solved):
+                    on_arrays = Arrays(*(on_loss * part for part in of_loss))
+                    barrier = roots.on_stage(on_crowding * slopes) if crowding else ()
                     for part, added in zip(on_arrays, barrier, strict=False):
                         part[0] += added
                     return self._on_coefficients(point, on_arrays)
-            return _differences(lambda near: self.height(near, softness, size)[0], point)
 
-        return loss + softness * size * crowding, gradient
+            def weighted(near: Array) -> float:
+                parts = self.parts(near, with_barrier=with_barrier)
+                return on_loss * parts.loss + on_crowding * parts.crowding if parts else np.inf
+
+            return _differences(weighted, point)
+
+        return Parts(loss, crowding, gradient)
 
     def misplacement(self, point: Array) -> Height:
         """How far the roots are from one inside the unit circle for each state, and the rest outside."""

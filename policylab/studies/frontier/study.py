@@ -91,7 +91,10 @@ def _design(section: FrontierSection, case: Case) -> Design:
     if weight is None:
         on_x, on_y = (set(system.program.inputs(goals[name])) if name in goals else set() for name in (x, y))
         if len(on_y - on_x) != 1:
-            raise InputError(f"In [frontier]: name the parameter that weighs {y} in the loss, as weight.")
+            raise InputError(
+                f"In [frontier]: name the parameter that weighs {y} in the loss, as weight."
+                + " If that weight is a plain number, make it a parameter first." * (not on_y - on_x)
+            )
         (weight,) = on_y - on_x
     own = case.calibration.parameters.get(weight) or 1.0
     default = (own * np.geomspace(1 / FRONTIER_REACH, FRONTIER_REACH, FRONTIER_POINTS)).tolist()

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from policylab.economy.chain import OVERALL
+from policylab.economy.rules.family import JOINT_POLICIES
 from policylab.kinds.economy import Economy
-from policylab.report.style import Look, look, other_look, policy_look, procedure_look
+from policylab.report.style import POLICIES, Look, look, other_look, policy_look, procedure_look
 from policylab.results.results import STANDARD_KEYS, Results
 from policylab.running.grid import as_shown, distinct
 
@@ -67,6 +68,8 @@ class Arrangement:
         self.values["regime"] += [OVERALL] * bool(self.overall)
         for name, values in self.scenario.get("compare", {}).items():
             self.values[name] = as_shown(distinct(values))
+        if "models" in self.scenario:
+            self.values["model"] = list(self.scenario["models"])
         combinations = math.prod(map(len, self.values.values())) * sample.get("draws", 1)
         self.values["step"] = list(range(1, self.cases // combinations + 1))
         self.varied = [name for name in self.about["key_columns"] if len(self.values.get(name, ())) > 1]
@@ -137,11 +140,19 @@ class Arrangement:
                 value, list(dict.fromkeys([*self.about["procedures"], *self.values["procedure"]]))
             )
         if self.series == "policy":
-            return policy_look(value)
+            return self.policy_look(value)
         if self.series is None:
             procedure = self.values.get("procedure", [self.scenario.get("parameters", {}).get("procedure")])
             return procedure_look(procedure[0], self.about["procedures"])
         return (other_look if self.about["procedures"] else look)(self.values[self.series].index(value))
+
+    @staticmethod
+    def policy_look(name: str) -> Look:
+        return (
+            other_look(len(POLICIES) + JOINT_POLICIES.index(name))
+            if name in JOINT_POLICIES
+            else policy_look(name)
+        )
 
     def describe(self, keys: dict[str, Any]) -> str:
         """A setting's label. Beside other parts, a long one is cut, so that the rest still show."""
@@ -151,6 +162,7 @@ class Arrangement:
     def phrase(self, keys: dict[str, Any]) -> str:
         """A setting as the start of a sentence: "In calm, under commitment"."""
         forms = {"regime": "in {}", "policy": "under {}", "method": "by the {} method", "step": "at {}"}
+        forms |= {"model": "in {}"} if "models" in self.scenario else {}
         forms |= {name: "if {}" for name in keys if name.startswith("switching.mean_duration.")}
         parts = [forms.get(name, "with {}").format(self.value_label(name, one)) for name, one in keys.items()]
         text = ", ".join(parts).replace(", under ", " under ", 1)
@@ -162,7 +174,7 @@ class Arrangement:
         return text[:1].upper() + text[1:]
 
     def value_label(self, name: str, value: Any) -> str:
-        if name in STANDARD_KEYS:
+        if name in STANDARD_KEYS or (name == "model" and "models" in self.scenario):
             return str(value)
         if name == "step":
             policy = self._step_policies.get(value)

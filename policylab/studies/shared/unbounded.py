@@ -28,11 +28,11 @@ def at_first_variations(results: Results) -> Results:
         "diagnostics": record["diagnostics"] | counts,
     }
     return Results(
-        _Cut(results.tables, {name: values[0] for name, values in idle.items()}), {**record, **changes}
+        Cut(results.tables, {name: values[0] for name, values in idle.items()}), {**record, **changes}
     )
 
 
-class _Cut(Mapping[str, pd.DataFrame]):
+class Cut(Mapping[str, pd.DataFrame]):
     """Each table is read only when it is needed. Simulated columns would be of one bound among several."""
 
     def __init__(self, tables: Mapping[str, pd.DataFrame], keys: dict[str, Any]) -> None:

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from policylab.economy.rules.family import JOINT_POLICIES
 from policylab.report.style import POLICIES
 from policylab.report.words import number
 from policylab.studies.shared.arrangement import Arrangement, percent_change
@@ -36,7 +37,7 @@ def opening(run: Arrangement, keys: dict[str, Any], sentence: str) -> str:
         "only ",
         "going ",
         "from ",
-        *(f"{name} " for name in POLICIES),
+        *(f"{name} " for name in (*POLICIES, *JOINT_POLICIES)),
     )
     return sentence[0].upper() + sentence[1:] if sentence.startswith(ours) else sentence
 
