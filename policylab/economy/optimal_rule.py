@@ -70,7 +70,7 @@ def _search_together(case: FamilyCase, members: Mapping[str, Case]) -> Optimum:
             typical = np.array([losses[place].loss(point) for point in (free.start, *free.trials()[:8])])
             if not lowest > 1e-9 * min(typical[np.isfinite(typical)], default=0.0) or lowest <= 0:
                 raise NoSolutionError(
-                    f"Relative losses are undefined: in {name}, the best rule brings the loss to zero or below."
+                    f"Relative losses are undefined: the best rule for {name} has a loss of zero or less."
                 )
             factors[place] /= lowest
     joint = JointLoss(losses, factors, is_worst=case.aim == WORST)

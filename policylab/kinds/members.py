@@ -5,19 +5,19 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, Field
 
 from policylab.errors import InputError, choose, unknown_name
 from policylab.kinds.economy import EconomyScenario
-from policylab.kinds.planner import Handover, Period, system_of, with_weights
+from policylab.kinds.planner import Handover, Period, with_weights
 from policylab.kinds.subjects import is_script, load_subjects
 from policylab.models import syntax
 from policylab.models.handover.common_names import in_common_names, require_common, retimed, shifts_in
 from policylab.models.handover.expressions import checked_name, formula
 from policylab.models.handover.mandate import DISCOUNT, Mandate, with_mandate, without_loss
-from policylab.models.model import Model, calibrate, clean_setting, setting_names
+from policylab.models.model import Model, clean_setting, setting_names
 from policylab.models.parser import PERIODS_PER_YEAR, parse
 from policylab.running.overrides import without
 from policylab.sections import Section, Whole
@@ -65,48 +65,57 @@ class Member:
         return own[name]
 
 
+class _Loaded(NamedTuple):
+    source: syntax.Source
+    settings: dict[str, float]
+    renamed: dict[str, str]
+    notes: list[str]
+
+
 def load_members(
     scenario: ModelsScenario, folder: Path
 ) -> tuple[dict[str, Member], frozenset[str], list[str]]:
     """Return the models by name, the settings that they share, and notes."""
-    names, rule = _common_names(scenario), scenario.rule
-    mandate = scenario.planner and scenario.planner.mandate()
+    rule = scenario.rule
+    mandate, common, shifts = _common_policy(scenario, _common_names(scenario))
+    shocked = RULE_SHOCK if rule and rule.shock is not None else ()
+    reserved = [*common, *shocked, DISCOUNT]
+    loaded = {
+        name: _in_common(section, _fixed_parameters(scenario, name), folder, reserved, f"models.{name}")
+        for name, section in scenario.models.items()
+    }
+    lengths = _periods(scenario, {name: one.source for name, one in loaded.items()}, bool(mandate or shifts))
+
+    members, notes = {}, []
+    for name, (source, settings, renamed, read) in loaded.items():
+        periods, table = lengths[name], f"models.{name}"
+        try:
+            handed = Model(_with_loss(source, mandate, periods))
+            model, on_shocks = scenario.models[name].finished(handed, rule, table, periods)
+            members[name] = Member(rule.shocked(model) if rule else model, settings, renamed)
+        except InputError as error:
+            raise InputError(f"In [{table}]: {error}") from None
+        notes += [f"{name}: {note}" for note in (*read, *on_shocks, *_on_periods(source, periods, shifts))]
+    common += [*shocked[1:], *[DISCOUNT] * bool(mandate)]
+    return members, frozenset([*common, *["procedure"] * bool(mandate and "" not in mandate.losses)]), notes
+
+
+def _common_policy(scenario: ModelsScenario, names: list[str]) -> tuple[Mandate | None, list[str], set[int]]:
+    """Check the loss and the rule. Return the first, and the parameters, leads and lags of both."""
+    rule, planner = scenario.rule, scenario.planner
     coefficients = list(rule.parameters if rule else ())
-    mandate = mandate and with_weights(mandate, scenario, [*names, *coefficients])
+    mandate = with_weights(planner.mandate(), scenario, [*names, *coefficients]) if planner else None
     common = [*coefficients, *(mandate.parameters if mandate else ())]
     if twice := [name for name in common if (*names, *common).count(name) > 1]:
         raise InputError(f"The scenario gives the name {twice[0]} to two things.")
     if unknown := [name for name in (rule.optimise if rule else ()) if name not in coefficients]:
         raise InputError(f"rule.optimise: {unknown_name('coefficient', unknown[0], coefficients)}")
-    shocked = RULE_SHOCK if rule and rule.shock is not None else ()
     text = "\n".join(f"rule {' '.join(one.split())}" for one in (rule.equations if rule else ()))
     rules = parse(text, "[rule]").statements if text else ()
     formulas = (tuple(mandate.losses.values()), mandate.yardstick, mandate.discount) if mandate else ()
     require_common(formulas, [*names, *common], "In [planner]")
     require_common(rules, [*names, *common], "In [rule]")
-
-    loaded, notes = {}, []
-    for name, section in scenario.models.items():
-        own = _fixed_parameters(scenario, name)
-        *loaded[name], read = _in_common(
-            section, own, folder, [*common, *shocked, DISCOUNT], f"models.{name}"
-        )
-        notes += [f"{name}: {note}" for note in read]
-    shifts = shifts_in((formulas, rules))
-    lengths = _periods(scenario, {name: one[0] for name, one in loaded.items()}, bool(mandate or shifts))
-
-    members = {}
-    for name, (source, settings, renamed) in loaded.items():
-        periods, table = lengths[name], f"models.{name}"
-        try:
-            source = _with_loss(source, mandate, periods)
-            model, remarks = scenario.models[name].finished(Model(source), rule, table, periods)
-            members[name] = Member(rule.shocked(model) if rule else model, settings, renamed)
-        except InputError as error:
-            raise InputError(f"In [{table}]: {error}") from None
-        notes += [f"{name}: {note}" for note in (*remarks, *_on_periods(scenario, source, periods, shifts))]
-    common += [*shocked[1:], *[DISCOUNT] * bool(mandate)]
-    return members, frozenset([*common, *["procedure"] * bool(mandate and "" not in mandate.losses)]), notes
+    return mandate, common, shifts_in((formulas, rules))
 
 
 def _common_names(scenario: ModelsScenario) -> list[str]:
@@ -153,7 +162,7 @@ def _fixed_parameters(scenario: ModelsScenario, name: str) -> dict[str, Any]:
 
 def _in_common(
     section: ModelSection, parameters: Mapping[str, Any], folder: Path, reserved: Collection[str], table: str
-) -> tuple[syntax.Source, dict[str, float], dict[str, str], list[str]]:
+) -> _Loaded:
     try:
         subjects, notes = load_subjects(section.model, folder, parameters)
         if (section.step is None and subjects[1:]) or (section.step or 1) > len(subjects):
@@ -174,7 +183,7 @@ def _in_common(
     source, taken = section.applied(subject.model, table)
     options = {name: value for name, value in cleaned.items() if isinstance(value, str)}
     names = {name: formula(text, f"{table}.names.{name}") for name, text in section.names.items()}
-    system = calibrate(Model(source), options).system
+    system = Model(source)._compile(options).system
     source, renamed = in_common_names(system, names, section.shocks, reserved, table)
     Model(source)  # so that a fault in the names is reported at its own key
     if moved := [f"{old} is {new}" for old, new in renamed.items() if new not in section.shocks]:
@@ -184,7 +193,7 @@ def _in_common(
     settings = {
         renamed.get(name, name): float(value) for name, value in without(cleaned, set(options)).items()
     }
-    return source, settings, renamed, [*notes, *taken]
+    return _Loaded(source, settings, renamed, [*notes, *taken])
 
 
 def _periods(
@@ -195,12 +204,12 @@ def _periods(
     stated = {one for one in (*own.values(), PERIODS_PER_YEAR.get(scenario.period or "")) if one}
     if stated and (unknown := [name for name, periods in own.items() if periods is None]):
         raise InputError(
-            f'models.{unknown[0]}.period is missing: its file does not say. Give "month", "quarter" or "year".'
+            f'models.{unknown[0]}.period is missing: its file has none. Give "month", "quarter" or "year".'
         )
     if len(stated) > 1 and is_dated and not scenario.period:
         raise InputError(
-            "The models' periods differ, so the scenario needs a period of its own, in which its lags and its "
-            'discount are counted. Put a line such as period = "quarter" above the first table.'
+            "The models' periods differ, so the scenario needs a period of its own, in which its lags and "
+            'its discount are counted. Put a line such as period = "quarter" above the first table.'
         )
     common = PERIODS_PER_YEAR.get(scenario.period or "")
     return {
@@ -218,9 +227,7 @@ def _with_loss(source: syntax.Source, mandate: Mandate | None, periods: Fraction
     return with_mandate(source, mandate, float(1 / periods))
 
 
-def _on_periods(
-    scenario: ModelsScenario, source: syntax.Source, periods: Fraction, shifts: set[int]
-) -> list[str]:
+def _on_periods(source: syntax.Source, periods: Fraction, shifts: set[int]) -> list[str]:
     if periods == 1 or not shifts:
         return []
     own, shift = (

@@ -45,7 +45,7 @@ def _losses(given: object) -> object:
 
 
 def _discount(given: object) -> object:
-    return given if isinstance(given, str) else finite_number("it", given)
+    return given if given is None or isinstance(given, str) else finite_number("it", given)
 
 
 Period = Annotated[str, AfterValidator(lambda typed: choose("period", typed, PERIODS_PER_YEAR))]
@@ -147,9 +147,10 @@ def planned_subjects(
             raise InputError(
                 f"{moving[0]} is a variable or shock of {source.name}. Give the weight another name."
             )
+        notes += [*taken, *_checked_against(own, mandate, rule)]
         completed = with_weights(mandate, scenario, [*own.captions, *(rule.parameters if rule else ())])
         handed, on_shocks = planner.finished(Model(with_mandate(source, completed)), rule, "planner")
-        notes += [*taken, *on_shocks, *_checked_against(own, mandate, rule)]
+        notes += on_shocks
         earlier = original.inherits_from and subjects[id(original.inherits_from)]
         subjects[id(original)] = replace(original, model=handed, inherits_from=earlier)
     return list(subjects.values()), list(dict.fromkeys(notes))

@@ -122,7 +122,8 @@ class _Equations:
             names = [one.name for one in self.all.values() if one.name]
             if not names or given.isdigit():  # type: ignore[union-attr]
                 raise InputError(
-                    f"no equation of {self.source.name} is named {given!r:.80}. Give its number, without quotes."
+                    f"no equation of {self.source.name} is named {given!r:.80}. "
+                    "Give its number, without quotes."
                 )
             raise unknown_name("equation", spelt, names)
         if self.all[numbers[0]].loops:
@@ -143,8 +144,8 @@ class _Equations:
         is_target = len(uses) == 1 and uses[0].name in self.variables  # such as pi = 0
         if not (present or is_by_name or is_target):
             raise InputError(
-                f"{called} does not contain {' or '.join(instruments)}.{self.hint(instruments[0])} If it is a "
-                "targeting rule, name one of its variables as the instrument."
+                f"{called} does not contain {' or '.join(instruments)}.{self.hint(instruments[0])} "
+                "If it is a targeting rule, name one of its variables as the instrument."
             )
         note = f"The rule that is taken out is {called}."
         if _plain_name(self.all[number].left) not in instruments and (

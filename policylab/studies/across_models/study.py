@@ -42,12 +42,14 @@ class AcrossModels(EconomyStudy):
         if not isinstance(case, FamilyCase):
             return
         members = {name: replace(one, policy="optimal-rule") for name, one in case.members().items()}
-        own, rules, lowest = members[case.name], {}, np.nan
+        own, lowest = members[case.name], np.nan
+        rules: dict[str, Mapping[str, float]] = {}
         if case.policy == "rule":
             rules[NO_MODEL] = {}
-        for name, tuned in {} if rules else {EVERY_MODEL: case}.items() if case.aim else members.items():
-            with suppress(NoSolutionError):  # which is the failure of that model's own case
-                rules[name] = best_coefficients(tuned)[0]
+        else:
+            for name, tuned in ({EVERY_MODEL: case} if case.aim else members).items():
+                with suppress(NoSolutionError):  # which is the failure of that case itself
+                    rules[name] = best_coefficients(tuned)[0]
         if self._optimises:
             with suppress(NoSolutionError):
                 lowest = _tried(own, best_coefficients(own)[0])[1]
