@@ -12,7 +12,8 @@ from policylab.economy.inert import inert_settings
 from policylab.economy.policies import solve_case
 from policylab.errors import InputError, choose
 from policylab.kinds.economy import DiscretionSection
-from policylab.kinds.subjects import is_script, load_subjects
+from policylab.kinds.planner import PlannerSection, planned_subjects
+from policylab.kinds.subjects import Subject, is_script, load_subjects
 from policylab.models.model import DEFAULT_MODEL, Model, load_model, model_file
 from policylab.results.folder import holds_results, publish, staging_area
 from policylab.results.results import Results
@@ -21,6 +22,7 @@ from policylab.running.documents import DEFAULT_SCENARIO, Document, open_scenari
 from policylab.running.job import make_job
 from policylab.running.kind import Kind
 from policylab.running.runner import Runner
+from policylab.running.scenario import Scenario
 from policylab.running.workshop import Progress
 from policylab.studies.catalogue import contents_of, files_of, kind_of, plan_of, studies_of
 
@@ -113,25 +115,32 @@ def solve(model: Model | str | Path = DEFAULT_MODEL, /, **settings: Any) -> Equi
     """Solve one case, such as `solve(procedure="3MR", policy="discretion", rho_eps=0.9)`.
 
     Settings are the model's options and parameters, `policy`, `method`, `meetings_per_year` and
-    `redraw_probability`; `discretion={"starts": 20}` is the scenario's table of that name. Raises
-    `InputError` for bad input and `NoSolutionError` if there is no solution.
+    `redraw_probability`; `discretion={"starts": 20}` and `planner={...}` are the scenario's tables of those
+    names. Raises `InputError` for bad input and `NoSolutionError` if there is no solution.
     """
     settings, search = plain(settings), None
     if isinstance(settings.get("discretion"), dict):
         search = DiscretionSection.read(settings.pop("discretion"), "discretion").search()
-    if not isinstance(model, Model) and is_script(model_file(model)):
+    is_file = not isinstance(model, Model) and is_script(model_file(model))
+    notes: list[str] = []
+    if isinstance(settings.get("planner"), dict):
+        planner = PlannerSection.read(settings.pop("planner"), "planner")
+        named = model if isinstance(model, Model) else model_file(model)
+        subjects, notes = planned_subjects(named, Path(), Scenario(parameters=settings), None, planner)
+        settings = {"policy": "commitment", **settings}
+    elif is_file:
         subjects, _ = load_subjects(str(model), Path(), settings)
-        if len(subjects) != 1:
-            raise InputError(
-                f"{model} has {len(subjects)} solve commands, not one. Use run, which takes them all."
-            )
-        model, settings = subjects[0].model, {"policy": subjects[0].policy, **settings}
-        given = [name for name in settings if name in POLICY_SETTINGS]
+        settings = {"policy": subjects[0].policy, **settings}
     else:
-        model, given = model if isinstance(model, Model) else load_model(model), list(settings)
-    case = make_case(model, settings, search)
+        subjects = [Subject(model if isinstance(model, Model) else load_model(model))]
+    if len(subjects) != 1:
+        raise InputError(
+            f"{model} has {len(subjects)} solve commands, not one. Use run, which takes them all."
+        )
+    given = [name for name in settings if name in POLICY_SETTINGS or not is_file]
+    case = make_case(subjects[0].model, settings, search)
     solved = solve_case(case)
-    solved.notes += tuple(inert_settings([*given, *["discretion"] * bool(search)], [case]))
+    solved.notes += (*notes, *inert_settings([*given, *["discretion"] * bool(search)], [case]))
     return Equilibrium(solved)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 from pydantic import Field
 
@@ -15,6 +15,7 @@ from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
 from policylab.errors import InputError
 from policylab.kinds.estimated import EstimateSource, PosteriorDraws, from_estimate
+from policylab.kinds.planner import PlannerSection, planned_subjects
 from policylab.kinds.rule_shock import ShockedRule
 from policylab.kinds.subjects import Subject, is_script, load_subjects
 from policylab.kinds.variations import DottedNames, is_number, is_variation, split_variations
@@ -43,23 +44,19 @@ class EconomyScenario(Scenario):
     model: str = DEFAULT_MODEL
     estimated: EstimateSource | None = None
     rule: ShockedRule | None = None
+    planner: PlannerSection | None = None
     discretion: DiscretionSection | None = None
     switching: SwitchingSection | None = None
 
 
 class Economy(Kind[Case, Solved]):
     name = "economy"
-    schema = EconomyScenario
+    schema: ClassVar[type[EconomyScenario]] = EconomyScenario
 
     def __init__(self, document: Document, scenario: EconomyScenario) -> None:
         scenario, self.inheritance = from_estimate(scenario, document.folder)
         super().__init__(document, scenario)
-        model = document.given or scenario.model
-        self.subjects, self.notes = load_subjects(
-            model, document.folder, split_variations(scenario.parameters)[0], scenario.rule
-        )
-        if scenario.rule:
-            self.subjects = [replace(one, model=scenario.rule.shocked(one.model)) for one in self.subjects]
+        self.subjects, self.notes = self.load(document, scenario)
         if self.inheritance:
             self.inheritance.require_known(self.subjects[0].model)
             self.notes += self.inheritance.notes
@@ -69,6 +66,17 @@ class Economy(Kind[Case, Solved]):
             self.title = scenario.title or self.subjects[0].model.title
             if not is_script(scenario.model):
                 self.scenario = _comparing_everything(scenario, self.subjects[0].model)
+
+    def load(self, document: Document, scenario: EconomyScenario) -> tuple[list[Subject], list[str]]:
+        """The models as the scenario's tables leave them, and notes on that."""
+        model, rule = document.given or scenario.model, scenario.rule
+        parameters = split_variations(scenario.parameters)[0]
+        if planner := scenario.planner:
+            scenario = scenario.model_copy(update={"parameters": parameters})
+            subjects, notes = planned_subjects(model, document.folder, scenario, rule, planner)
+        else:
+            subjects, notes = load_subjects(model, document.folder, parameters, rule)
+        return [replace(one, model=rule.shocked(one.model)) for one in subjects] if rule else subjects, notes
 
     @staticmethod
     def is_file_key(name: str) -> bool:
@@ -97,6 +105,7 @@ class Economy(Kind[Case, Solved]):
         procedures = self.subjects[0].model.options.get("procedure")
         keys, first = ({}, {"procedure": procedures[0]}) if procedures else ({"procedure": NO_PROCEDURE}, {})
         policies = [one.policy or default_policy(calibrate(one.model, {})) for one in self.subjects]
+        policies = ["commitment"] * len(policies) if self.scenario.planner else policies
         return [
             Point(
                 {**keys, "step": step},
@@ -155,7 +164,7 @@ class Economy(Kind[Case, Solved]):
             and not any(case.policy == "optimal-rule" for case in checked)
         ):
             record["notes"].append('rule.optimise has no effect: it is for policy = "optimal-rule".')
-        record["about"] |= _about_model(checked[0])
+        record["about"] |= about_model(checked[0])
         if self.inheritance:
             record["about"]["from_estimate"] = self.inheritance.about
         record["diagnostics"] |= {"worst": dict.fromkeys(MEASURES, 0), "by_case": []}
@@ -187,7 +196,7 @@ def _comparing_everything(scenario: Scenario, model: Model) -> Scenario:
     return scenario.model_copy(update={"compare": unset | scenario.compare})
 
 
-def _about_model(case: Case) -> dict[str, Any]:
+def about_model(case: Case) -> dict[str, Any]:
     """What charts and reports need to know, so that they work from saved results alone."""
     system = case.calibration.system
     return {

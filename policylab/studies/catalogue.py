@@ -5,12 +5,14 @@ from typing import Any
 
 from policylab.errors import InputError
 from policylab.kinds.economy import Economy
+from policylab.kinds.several import SeveralModels, refuse_tables
 from policylab.kinds.switching import SwitchingKind
 from policylab.report.contents import Contents
 from policylab.results.results import Results
 from policylab.running.documents import Document
 from policylab.running.kind import Kind
 from policylab.running.plan import Plan, make_plan
+from policylab.studies.across_models.study import AcrossModels
 from policylab.studies.calibration.study import Calibration
 from policylab.studies.counterfactual.study import Counterfactuals
 from policylab.studies.coupled_curve.study import CoupledCurve
@@ -25,6 +27,7 @@ from policylab.studies.projection.study import Projections
 from policylab.studies.ranking.study import Ranking
 from policylab.studies.reaction_functions.study import ReactionFunctions
 from policylab.studies.responses.study import Responses
+from policylab.studies.shared.each_model import for_each_model
 from policylab.studies.simple_rules.study import SimpleRules
 from policylab.studies.study import Study
 from policylab.studies.switching.study import Switching
@@ -44,6 +47,7 @@ STUDIES: list[StudyType] = [
     Projections,
     Filtering,
     CoupledCurve,
+    AcrossModels,
     Frontier,
     Ranking,
     Volatility,
@@ -57,6 +61,7 @@ STUDIES: list[StudyType] = [
     FitStudy,
     ImpliedPathStudy,
 ]
+OF_EACH_MODEL = (ReactionFunctions, Responses, VarianceShares, Calibration)
 # Spelled out, so that an economy's run need not import the filter or the pricers.
 DATA_TABLES = ("data", "estimate", "counterfactual", "two_step")
 PRICERS = ("dillen", "realdon", "piazzesi", "renne")
@@ -74,6 +79,9 @@ def kind_of(document: Document, overrides: Mapping[str, Any]) -> type[Kind[Any, 
     if name not in PRICERS and not any(key in tables for key in ("state", "curve", *starts)):
         present = {key for key in tables if tables[key] is not None}
         present |= {key.partition(".")[0] for key in overrides if "." in key}
+        if "models" in present:
+            refuse_tables(present)
+            return SeveralModels
         if present & set(DATA_TABLES):
             from policylab.kinds.observed.kind import Observed
 
@@ -98,4 +106,7 @@ def contents_of(results: Results) -> Contents:
     kind = results.record.get("kind")
     if not studies_of(kind):
         raise InputError(f"This version of policylab cannot report on results of the kind {kind!r}.")
-    return Contents(results, studies_of(kind))
+    if "models" not in results.record["scenario"]:
+        return Contents(results, studies_of(kind))
+    parts = [for_each_model(one, results) if one in OF_EACH_MODEL else [one] for one in studies_of(kind)]
+    return Contents(results, [one for part in parts for one in part])
