@@ -176,6 +176,7 @@ def test_a_model_with_a_free_instrument_only_gets_the_new_loss():
         ({"replaces": [3, 6]}, "does not contain|one equation taken out"),
         ({"replaces": [3, 3], "instrument": ["rate", "g"]}, "listed twice"),
         ({"replaces": [], "instrument": []}, "has an equation for every variable"),
+        ({"instrument": []}, "instrument is missing"),
         ({"instrument": "rat"}, "Did you mean 'rate'"),
         ({"loss": "infl^2 + wieght*gap^2"}, "planner.loss: Unknown name 'wieght'"),
         ({"loss": "infl^2 +"}, "planner.loss: the statement ends too early"),

@@ -115,6 +115,7 @@ def test_one_rule_in_two_models_with_other_units_and_clashing_names(published):
         "textbook": {"model": "new-keynesian", "names": {"pi": "4*pi", "gap": "y", "rate": "4*i"}},
         "open": {
             "model": str(published),
+            "instrument": "rate",
             "replaces": 3,
             "period": "quarter",
             "names": {"pi": "4*infl", "gap": "gap", "rate": "rate_annual"},
@@ -131,7 +132,7 @@ def test_one_rule_in_two_models_with_other_units_and_clashing_names(published):
         [4 * written.pi, written.pi, written.y]
     )
     # That is the file's own rule, but for its shock.
-    planner = {"replaces": 3, "loss": "gap^2", "discount": 1, "rule_shocks": False}
+    planner = {"replaces": "Taylor rule (eq. 12)", "loss": "gap^2", "discount": 1, "rule_shocks": False}
     assert std["open", "pi"] == pytest.approx(
         4 * pl.solve(published, planner=planner, policy="rule").volatilities().infl
     )

@@ -17,7 +17,7 @@ def freed(
 ) -> tuple[Source, list[str]]:
     """Return the source with those equations as rules, and notes on which they were.
 
-    Without `instruments`, each is the variable that stands alone on the left of its equation.
+    Without `instruments`, each is the variable that stands alone on the left of a named equation.
     """
     try:
         return _freed(source, list(instruments), replaces)
@@ -34,6 +34,11 @@ def _freed(source: Source, instruments: list[str], replaces: Sequence[int | str]
     numbers = [number for group in taken for number in group]
     if len(set(numbers)) < len(numbers) or len(set(instruments)) < len(instruments):
         raise InputError("an instrument or an equation is listed twice.")
+    # Nearly every equation has some variable on its left, so only the two together can show a miscount.
+    if not instruments and (counted := [one for one in replaces if isinstance(one, int)]):
+        raise InputError(
+            f"instrument is missing. It is needed to check that {counted[0]} is the rule's number."
+        )
     instruments = instruments or [equations.set_by(group[0]) for group in taken]
     named = [name for name, one in equations.variables.items() if one.is_instrument]
     # A Dynare file may have fewer equations than variables without saying which are instruments.
@@ -147,7 +152,8 @@ class _Equations:
                 f"{called} does not contain {' or '.join(instruments)}.{self.hint(instruments[0])} "
                 "If it is a targeting rule, name one of its variables as the instrument."
             )
-        note = f"The rule that is taken out is {called}."
+        left = " and ".join(present or instruments)
+        note = f"The rule that is taken out is {called}, which leaves {left} to policy."
         if _plain_name(self.all[number].left) not in instruments and (
             others := self._setting(instruments[0])
         ):
