@@ -15,10 +15,10 @@ from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
 from policylab.errors import InputError
 from policylab.kinds.estimated import EstimateSource, PosteriorDraws, from_estimate
-from policylab.kinds.planner import PlannerSection, planned_subjects
+from policylab.kinds.planner import PlannerNames, PlannerSection, planned_subjects
 from policylab.kinds.rule_shock import ShockedRule
 from policylab.kinds.subjects import Subject, is_script, load_subjects
-from policylab.kinds.variations import DottedNames, is_number, is_variation, split_variations
+from policylab.kinds.variations import is_number, is_variation, split_variations
 from policylab.models.model import DEFAULT_MODEL, Model, calibrate
 from policylab.results.results import STANDARD_KEYS
 from policylab.running.documents import Document
@@ -78,13 +78,21 @@ class Economy(Kind[Case, Solved]):
             subjects, notes = load_subjects(model, document.folder, parameters, rule)
         return [replace(one, model=rule.shocked(one.model)) for one in subjects] if rule else subjects, notes
 
+    @property
+    def defined(self) -> list[str]:
+        """The names that the scenario itself gives to formulas in the model's variables."""
+        return list(self.scenario.planner.define) if self.scenario.planner else []
+
+    def require_shared(self, names: Sequence[str], where: str) -> None:
+        """Refuse a variable or a parameter that does not mean the same in every case."""
+
     @staticmethod
     def is_file_key(name: str) -> bool:
         return name == "estimated" or (Kind.is_file_key(name) and not is_number(name))
 
     @staticmethod
     def vocabulary(document: Document, scenario: Scenario) -> Vocabulary:
-        return DottedNames(scenario.regimes)
+        return PlannerNames(scenario.regimes)
 
     def clean(self, name: str, value: Any) -> Any:
         is_by_regime = isinstance(value, dict) and set(value) & set(self.scenario.regimes)
@@ -92,6 +100,10 @@ class Economy(Kind[Case, Solved]):
             raise InputError(f"{name} can be given so only with [switching], which the scenario lacks.")
         if is_variation(name):
             return finite_number(name, value) if is_number(name) else value
+        if name.startswith("planner."):
+            raise InputError(
+                f"{name} cannot be varied. To compare losses, give planner.loss a table of them."
+            )
         try:
             return clean(self.subjects[0].model, name, value)
         except InputError as error:
@@ -164,7 +176,7 @@ class Economy(Kind[Case, Solved]):
             and not any(case.policy == "optimal-rule" for case in checked)
         ):
             record["notes"].append('rule.optimise has no effect: it is for policy = "optimal-rule".')
-        record["about"] |= about_model(checked[0])
+        record["about"] |= about_model(checked[0], self.defined)
         if self.inheritance:
             record["about"]["from_estimate"] = self.inheritance.about
         record["diagnostics"] |= {"worst": dict.fromkeys(MEASURES, 0), "by_case": []}
@@ -196,7 +208,7 @@ def _comparing_everything(scenario: Scenario, model: Model) -> Scenario:
     return scenario.model_copy(update={"compare": unset | scenario.compare})
 
 
-def about_model(case: Case) -> dict[str, Any]:
+def about_model(case: Case, defined: Sequence[str]) -> dict[str, Any]:
     """What charts and reports need to know, so that they work from saved results alone."""
     system = case.calibration.system
     return {
@@ -207,6 +219,6 @@ def about_model(case: Case) -> dict[str, Any]:
         "parameters": {name: system.captions[name].label for name in case.calibration.parameters},
         "procedures": list(case.model.options.get("procedure", ())),
         "instruments": system.instruments,
-        "goals": list(goal_weights(system)),
+        "goals": list(goal_weights(system, defined)),
         "market_months": {rate.name: case.calibration.value(rate.months) for rate in system.markets},
     }

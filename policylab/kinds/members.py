@@ -56,6 +56,7 @@ class Member:
     model: Model
     settings: Mapping[str, float]  # of its own parameters
     renamed: Mapping[str, str]  # those of its own names that the scenario uses for something else
+    options: Collection[str]  # its own, which were fixed when it was loaded
 
     def own_parameter(self, name: str, common: Collection[str]) -> str:
         before = {new: old for old, new in self.renamed.items()}
@@ -69,6 +70,7 @@ class _Loaded(NamedTuple):
     source: syntax.Source
     settings: dict[str, float]
     renamed: dict[str, str]
+    options: Collection[str]
     notes: list[str]
 
 
@@ -87,12 +89,12 @@ def load_members(
     lengths = _periods(scenario, {name: one.source for name, one in loaded.items()}, bool(mandate or shifts))
 
     members, notes = {}, []
-    for name, (source, settings, renamed, read) in loaded.items():
+    for name, (source, settings, renamed, options, read) in loaded.items():
         periods, table = lengths[name], f"models.{name}"
         try:
             handed = Model(_with_loss(source, mandate, periods))
             model, on_shocks = scenario.models[name].finished(handed, rule, table, periods)
-            members[name] = Member(rule.shocked(model) if rule else model, settings, renamed)
+            members[name] = Member(rule.shocked(model) if rule else model, settings, renamed, options)
         except InputError as error:
             raise InputError(f"In [{table}]: {error}") from None
         notes += [f"{name}: {note}" for note in (*read, *on_shocks, *_on_periods(source, periods, shifts))]
@@ -193,7 +195,7 @@ def _in_common(
     settings = {
         renamed.get(name, name): float(value) for name, value in without(cleaned, set(options)).items()
     }
-    return _Loaded(source, settings, renamed, [*notes, *taken])
+    return _Loaded(source, settings, renamed, tuple(system.options), [*notes, *taken])
 
 
 def _periods(

@@ -11,11 +11,12 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from policylab.checks import finite_number, is_whole
 from policylab.errors import InputError, choose
 from policylab.kinds.subjects import Rule, Subject, load_subjects
+from policylab.kinds.variations import DottedNames
 from policylab.models import syntax
 from policylab.models.handover.common_names import retimed
 from policylab.models.handover.expressions import checked_name, formula, with_statements
 from policylab.models.handover.instruments import freed
-from policylab.models.handover.mandate import DISCOUNT, Mandate, with_mandate
+from policylab.models.handover.mandate import DISCOUNT, Mandate, with_mandate, with_named_weights
 from policylab.models.handover.rule_shocks import rule_shocks, silenced
 from policylab.models.model import Model, with_rule
 from policylab.models.parser import PERIODS_PER_YEAR
@@ -45,6 +46,8 @@ def _losses(given: object) -> object:
 
 
 def _discount(given: object) -> object:
+    if isinstance(given, list):
+        raise InputError(f"give one value. To compare several, list them as {DISCOUNT}.")
     return given if given is None or isinstance(given, str) else finite_number("it", given)
 
 
@@ -125,6 +128,23 @@ class PlannerSection(Handover):
         )
 
 
+class PlannerNames(DottedNames):
+    """The planner's discount and parameters may be compared by their paths in the file too."""
+
+    def flat(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        flat: dict[str, Any] = {}
+        for name, value in settings.items():
+            if self.is_table(name) and isinstance(value, dict):
+                flat |= self.flat({f"{name}.{key}": inner for key, inner in value.items()})
+            else:
+                plain = DISCOUNT if name == "planner.discount" else name.removeprefix("planner.parameters.")
+                flat |= super().flat({plain: value})
+        return flat
+
+    def is_table(self, name: str) -> bool:
+        return name in ("planner", "planner.parameters")
+
+
 def planned_subjects(
     model: Model | str, folder: Path, scenario: Scenario, rule: Rule | None, planner: PlannerSection
 ) -> tuple[list[Subject], list[str]]:
@@ -174,7 +194,7 @@ def with_weights(mandate: Mandate, scenario: Scenario, known: Sequence[str]) -> 
                 raise InputError(f"Some regime gives no value to {name}. Give it one in [parameters].")
             given[name] = regimes[0][name]
     weights = {name: finite_number(name, _first(value)) for name, value in given.items()}
-    return replace(mandate, parameters={**mandate.parameters, **weights})
+    return with_named_weights(replace(mandate, parameters={**mandate.parameters, **weights}), known)
 
 
 def system_of(model: Model) -> System:

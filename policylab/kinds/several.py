@@ -10,8 +10,8 @@ from policylab.economy.solved import Solved
 from policylab.errors import InputError, choose, unknown_name
 from policylab.kinds.economy import NO_PROCEDURE, Economy, about_model
 from policylab.kinds.members import RULE_SHOCK, Member, ModelsScenario, load_members
+from policylab.kinds.planner import PlannerNames
 from policylab.kinds.subjects import Subject
-from policylab.kinds.variations import DottedNames
 from policylab.models.model import setting_names
 from policylab.running.documents import Document
 from policylab.running.grid import Point
@@ -31,15 +31,9 @@ def refuse_tables(names: Collection[str]) -> None:
         raise InputError(f"[models] cannot be combined with [{found[0]}], which is for one model at a time.")
 
 
-class _ModelNames(DottedNames):
-    def flat(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        flat: dict[str, Any] = {}
-        for name, value in settings.items():
-            if name.partition(".")[0] == "models" and name.count(".") < 3 and isinstance(value, dict):
-                flat |= self.flat({f"{name}.{key}": inner for key, inner in value.items()})
-            else:
-                flat |= super().flat({name: value})
-        return flat
+class _ModelNames(PlannerNames):
+    def is_table(self, name: str) -> bool:
+        return super().is_table(name) or (name.partition(".")[0] == "models" and name.count(".") < 3)
 
 
 class SeveralModels(Economy):
@@ -49,6 +43,17 @@ class SeveralModels(Economy):
     def load(self, document: Document, scenario: Any) -> tuple[list[Subject], list[str]]:
         self.members, self.common, notes = load_members(scenario, document.folder)
         return [Subject(one.model) for one in self.members.values()], notes
+
+    @property
+    def defined(self) -> list[str]:
+        return list(next(iter(self.scenario.models.values())).names)
+
+    def require_shared(self, names: Sequence[str], where: str) -> None:
+        if own := [name for name in names if name not in (*self.defined, *self.common)]:
+            raise InputError(
+                f"In [{where}]: {own[0]} is not one of the common names or of the scenario's own parameters, "
+                "so it does not mean the same in every model."
+            )
 
     @staticmethod
     def is_file_key(name: str) -> bool:
@@ -68,6 +73,10 @@ class SeveralModels(Economy):
             if own[1] not in self.members:
                 raise unknown_name("model", own[1], self.members)
             member = self.members[own[1]]
+            if own[2] in member.options:
+                if value != self.scenario.parameters.get(name):
+                    raise InputError(f"{name} is an option, which cannot be varied. List the model twice.")
+                return value
             return clean(member.model, member.own_parameter(own[2], self.common), value)
         if name in (*POLICY_SETTINGS, *self.common):
             return clean(self.subjects[0].model, name, value)
@@ -84,7 +93,11 @@ class SeveralModels(Economy):
             )
         keys, first = ({}, {"procedure": procedures[0]}) if procedures else ({"procedure": NO_PROCEDURE}, {})
         policy = "commitment" if scenario.planner and not scenario.rule else "rule"
-        settings = {**first, "policy": policy, "method": "exact", **scenario.parameters}
+        # The models were loaded with their own.
+        shared = {
+            name: one for name, one in scenario.parameters.items() if not _OWN_PARAMETER.fullmatch(name)
+        }
+        settings = {**first, "policy": policy, "method": "exact", **shared}
         return [Point({**keys, "model": name}, settings) for name in self.members]
 
     def key_columns(self) -> list[str]:
@@ -131,11 +144,13 @@ class SeveralModels(Economy):
     def describe(self, record: dict[str, Any], cases: Sequence[tuple[Point, Case]]) -> None:
         super().describe(record, cases)
         scenario, about, models = self.scenario, record["about"], {}
-        names = list(next(iter(scenario.models.values())).names)
+        names = self.defined
         for name in self.members:
             if own := [(point, case) for point, case in cases if point.keys["model"] == name]:
                 values = {point.keys["regime"]: case.calibration.parameters for point, case in own[::-1]}
-                models[name] = about_model(own[0][1]) | {"calibrations": dict(reversed(values.items()))}
+                models[name] = about_model(own[0][1], names) | {
+                    "calibrations": dict(reversed(values.items()))
+                }
         periods = {one["periods_per_year"] for one in models.values()}
         shocks = [name for one in scenario.models.values() for name in one.shocks]
         shocks += [RULE_SHOCK[0]] * len(models) * bool(scenario.rule and scenario.rule.shock is not None)

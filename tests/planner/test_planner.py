@@ -86,8 +86,22 @@ def test_the_weights_can_be_swept(textbook, planner, tables):
     )
 
 
+def test_a_plain_number_as_a_weight_gets_a_name(textbook):
+    tables = {"parameters": {"policy": "discretion", "weight_x": 0.1}, "frontier": {"values": [0.4]}}
+    results = textbook(["volatility", "frontier"], {"loss": "pi^2 + 0.3*x^2"}, **tables)
+    found = [std(results)["pi"], results["frontier"]["std"].iloc[0]]
+    assert found == pytest.approx([inflation_under_discretion(one) for one in (0.1, 0.4)])
+
+
+def test_a_definition_is_a_goal(planned):
+    results = planned(
+        "frontier", {"loss": "cpi^2 + 0.3*gap^2", "define": {"cpi": "infl + 0.1*q"}}, frontier={"values": [1]}
+    )
+    assert results["frontier"]["variable"].tolist() == results.record["about"]["goals"] == ["cpi", "gap"]
+
+
 def test_the_discount_can_be_swept_or_follow_a_parameter(planned):
-    swept = planned("volatility", {"discount": 0.9}, compare={"planner_discount": [0.985, 0.99]})
+    swept = planned("volatility", {"discount": 0.9}, compare={"planner": {"discount": [0.985, 0.99]}})
     first, second = std(swept)["infl"]
     assert first == pytest.approx(EXPECTED["commitment"]["std"]["infl"]) != second
     assert std(planned("volatility", {"discount": "beta"}))["infl"] == pytest.approx(second)

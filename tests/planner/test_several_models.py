@@ -107,6 +107,7 @@ def test_weights_and_a_models_own_parameters_can_be_swept_and_the_frontier_searc
     ]
     assert coefficients(results)["average-rule", "strong"].tolist() == pytest.approx(expected, abs=1e-5)
     k = lowest(lambda k: loss(k, "weak", 1.0) + loss(k, "strong", 1.0)).x
+    assert results["frontier"]["variable"].tolist()[:2] == ["gap", "rate"]
     assert results["frontier"]["std"].iloc[0] == pytest.approx(loss(k, "weak", 0.0) ** 0.5, rel=1e-5)
 
 
@@ -160,6 +161,23 @@ def test_lags_and_the_discount_are_restated_in_each_models_period(scenario, tmp_
     assert ("interpolated" in " ".join(results.notes)) == (period == "year")
 
 
+def test_a_models_own_option_can_be_set():
+    names = {"inflation": "pi", "rate": "target"}
+    scenario = {
+        "models": {"swiss": {"model": "gerlach-kristen-rudolf", "names": names | {"gap": "y"}}},
+        "planner": {"loss": "inflation^2 + gap^2 + 0.5*(rate - rate(-1))^2", "discount": 0.999},
+    }
+    table = pl.run(scenario, set={"models.swiss.parameters.procedure": "3MR"}, only="volatility")[
+        "volatility"
+    ]
+    expected = pl.solve(procedure="3MR").volatilities()
+    assert table.set_index("variable")["std"][["rate", "i"]].tolist() == pytest.approx(
+        [expected.i3, expected.i]
+    )
+    with pytest.raises(pl.InputError, match="List the model twice"):
+        pl.run(scenario, set={"models.swiss.parameters.procedure": ["RR", "3MR"]})
+
+
 def test_no_rule_for_all_is_a_failure_that_says_so(scenario):
     scenario["models"]["weak"]["parameters"]["effect"] = -2.0
     scenario["rule"]["optimise"] = {"k": [0.1, 0.9]}
@@ -192,6 +210,8 @@ def test_the_recorded_scenario_repeats_the_run(scenario):
         ({"planner.replaces": 1}, "each model has its own replaces"),
         ({"rule.equations": ["i = k*gap"]}, "only the common names"),
         ({"rule.optimise": {}, "policy": "average-rule"}, "'average-rule' needs a loss"),
+        ({"frontier.x": "x"}, "x is not one of the common names"),
+        ({"determinacy.k": [1], "determinacy.effect": [1]}, "effect is not one of the common names"),
         ({"units.gapp": "%"}, "Did you mean 'gap'"),
         ({"projection.periods": 8}, r"cannot be combined with \[projection\]"),
         ({"switching.coefficients": "common"}, r"cannot be combined with \[switching\]"),

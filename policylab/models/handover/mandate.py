@@ -1,12 +1,22 @@
 """Give a model a planner's loss and discount in place of its own."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from policylab.errors import InputError
 from policylab.models import syntax
 from policylab.models.handover.expressions import references
-from policylab.models.syntax import Expression, Interval, Number, Reference, Source, Statement
+from policylab.models.syntax import (
+    Expression,
+    Interval,
+    Number,
+    Power,
+    Product,
+    Reference,
+    Source,
+    Statement,
+    Sum,
+)
 
 DISCOUNT = "planner_discount"  # a parameter, so that it can be set and compared
 
@@ -53,6 +63,24 @@ def with_mandate(source: Source, mandate: Mandate, periods: float = 1.0) -> Sour
     return replace(source, statements=tuple(statements), options=options)
 
 
+def with_named_weights(mandate: Mandate, taken: Collection[str]) -> Mandate:
+    """In a single loss, 0.3*gap^2 becomes weight_gap*gap^2, so that a sweep or a frontier can vary it."""
+    if (loss := mandate.losses.get("")) is None:
+        return mandate
+    parameters, loss = dict(mandate.parameters), loss if isinstance(loss, Sum) else Sum((loss,))
+
+    def named(term: Expression) -> Expression:
+        match term if isinstance(term, Product) else Product((Number(1.0), term)):
+            case Product((Number(weight), Power(Reference(goal, None, None), Number(2)) as square), ()):
+                if (name := f"weight_{goal}") not in (*taken, *parameters, *mandate.names):
+                    parameters[name] = weight
+                    return Product((Reference(name), square))
+        return term
+
+    losses = {"": replace(loss, added=tuple(map(named, loss.added)))}
+    return replace(mandate, losses=losses, parameters=parameters)
+
+
 def without_loss(source: Source) -> Source:
     return replace(source, statements=tuple(one for one in source.statements if not _kind(one)))
 
@@ -62,7 +90,7 @@ def _discount(source: Source, discount: Expression | None, periods: float) -> li
         if own := [one for one in source.statements if _kind(one) == "discount"]:
             return own
         raise InputError(f"planner.discount is missing, and {source.name} has none of its own.")
-    where, each_period = "planner.discount", syntax.Power(Reference(DISCOUNT), Number(periods))
+    where, each_period = "planner.discount", Power(Reference(DISCOUNT), Number(periods))
     return [
         syntax.Parameter(DISCOUNT, discount, Interval(0, 1, includes_low=False), where=where),
         syntax.Objective("discount", Reference(DISCOUNT) if periods == 1 else each_period, where=where),

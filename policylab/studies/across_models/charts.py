@@ -28,7 +28,10 @@ def charts(run: Arrangement) -> Iterator[Chart]:
     for setting in settings:
         measure = "percent above the lowest that a rule of this form reaches there" * setting.has_excess
         caption = f"Each rule's unconditional loss in each model{f', in {measure}' * bool(measure)}."
-        caption += " The panels' scales differ." + first(list(setting.losses), MOST_MODELS, "models")[1]
+        caption += (
+            " The panels' scales differ." * (len(setting.losses) > 1)
+            + first(list(setting.losses), MOST_MODELS, "models")[1]
+        )
         yield Chart(f"across-models-{setting.label}", caption + note, partial(_draw_losses, run, setting))
     yield from _responses(run)
 
@@ -42,6 +45,7 @@ def _draw_losses(run: Arrangement, setting: Trials) -> Figure:
         -(-len(models) // columns),
         columns,
         height=0.5 + 0.24 * len(rules),
+        share_x="none" if rules[1:] else "all",
         share_y="all",
     )
     looks = [run.policy_look(POLICY_OF.get(rule, "optimal-rule")) for rule in rules]
@@ -58,7 +62,8 @@ def _draw_losses(run: Arrangement, setting: Trials) -> Figure:
                 # Without a bar, the rule would look like the best.
                 panel.axhspan(row - 0.34, row + 0.34, color=FAINT, linewidth=0)
             remark(panel, setting.fault(rule, model) or text, max(value, 0), row)
-        panel.set_xlim(min(0, values.min()), 1.35 * values.max() if values.max() > 0 else 1)
+        shown = values if rules[1:] else np.nan_to_num(grid.to_numpy(dtype=float), posinf=0.0, neginf=0.0)
+        panel.set_xlim(min(0, shown.min()), 1.35 * shown.max() if shown.max() > 0 else 1)
         panel.tick_params(axis="y", length=0)
         canvas.guides(panel, "x")
         unit = "Loss, % above the lowest" if setting.has_excess else "Loss"

@@ -13,6 +13,7 @@ from policylab.studies.shared.reading_tables import beside
 from policylab.studies.shared.wording import first, opening
 
 MOST_SETTINGS = 2
+MOST_NAMED = 2
 MOST_TABLED = 12
 
 
@@ -35,12 +36,10 @@ def _borrowed(setting: Trials) -> Iterator[str]:
         if model != tuned and best_for(tuned) in setting.outcomes.index
     ]
     if failed := [pair for pair in pairs if setting.fault(*pair)]:
-        rule = failed[0][0]
-        others = len({one for one, _ in failed}) - 1
-        more = f" The best rule for {others} other model{'s' * (others > 1)} also fails somewhere." * bool(
-            others
-        )
-        yield f"{rule} {_faults(setting, rule)}.{more}"
+        rules = list(dict.fromkeys(rule for rule, _ in failed))
+        parts = [f"{rule} {_faults(setting, rule)}" for rule in rules[:MOST_NAMED]]
+        parts += [f"{len(rules)} of the models' own best rules fail somewhere"] * bool(rules[MOST_NAMED:])
+        yield f"{'; '.join(parts)}."
     elif pairs := [pair for pair in pairs if pd.notna(setting.excess.at[pair])]:
         rule, model = max(pairs, key=lambda pair: setting.excess.at[pair])
         yield (

@@ -1,6 +1,6 @@
 """Two volatilities as a weight in the loss varies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from policylab.economy.goals import goal_weights
 from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
 from policylab.errors import InputError, NoSolutionError, unknown_name
+from policylab.kinds.economy import Economy
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
@@ -47,7 +48,10 @@ class Frontier(EconomyStudy):
 
     def __init__(self, plan: Plan[Case]) -> None:
         section = plan.section(FrontierSection)
-        self._design = _design(section, plan.cases[0]) if section else None
+        assert isinstance(plan.kind, Economy)
+        self._design = design = _design(section, plan.cases[0], plan.kind.defined) if section else None
+        if design:
+            plan.kind.require_shared([design.x, design.y, design.weight], "frontier")
 
     def offers(self, table: str) -> bool:
         return self._design is not None
@@ -75,10 +79,10 @@ class Frontier(EconomyStudy):
         return charts(run)
 
 
-def _design(section: FrontierSection, case: Case) -> Design:
+def _design(section: FrontierSection, case: Case, defined: Sequence[str]) -> Design:
     """By default, trade the first two goals against each other through the second one's weight."""
     system = case.calibration.system
-    goals = goal_weights(system)
+    goals = goal_weights(system, defined)
     spare = [name for name in goals if name not in (section.x, section.y)]
     x = section.x or (spare.pop(0) if spare else None)
     y = section.y or (spare.pop(0) if spare else None)

@@ -9,6 +9,7 @@ from policylab.economy.case import Case
 from policylab.economy.optimal_rule import determinacy
 from policylab.economy.solved import Solved
 from policylab.errors import InputError
+from policylab.kinds.economy import Economy
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
@@ -37,6 +38,8 @@ class SimpleRules(EconomyStudy):
             raise InputError('[determinacy] maps a simple rule, so some case needs policy = "rule".')
         if section and len(ranges) != 2:
             raise InputError(f"[determinacy] needs ranges for exactly two parameters, not {len(ranges)}.")
+        assert isinstance(plan.kind, Economy)
+        plan.kind.require_shared(list(ranges), "determinacy")
         self._axes = {
             name: parameter_values(plan.cases[0], name, entry, f"determinacy.{name}")
             for name, entry in ranges.items()
