@@ -18,6 +18,7 @@ STABILISED_POINTS = 8
 Round = tuple[float, float]
 ROUGH = ((1e-3, 1e-4), (1e-5, 1e-6))
 FINE = ((1e-7, 1e-9), (1e-9, 1e-11))
+SAME_PLACE = 1e-3  # rough descents that end this close are finished once
 FEW = 8  # with more coefficients than this, a simplex gets nowhere
 MAX_RESTARTS = 8
 # A coefficient without a bound is searched this far, in multiples of its starting size.
@@ -98,7 +99,11 @@ def _stabilised(landscape: Landscape, point: Array, box: Box) -> Array:
 
 def _ends(landscape: Landscape, starts: list[Array], box: Box) -> list[tuple[Array, bool]]:
     """Where each descent ends, and whether it settled there. With many coefficients, only the best ends."""
-    descents = [_rounds(landscape, start, None, box, ROUGH) for start in starts]
+    descents: list[Descent] = []
+    for start in starts:
+        descent = _rounds(landscape, start, None, box, ROUGH)
+        if not any(np.allclose(descent.point, one.point, SAME_PLACE, SAME_PLACE) for one in descents):
+            descents.append(descent)
     if len(box.low) > FEW:
         descents = sorted(descents, key=lambda one: one.value)[:1]
     descents = [_rounds(landscape, one.point, one.curvature, box, FINE) for one in descents]
@@ -114,11 +119,14 @@ def _rounds(
     landscape: Landscape, point: Array, curvature: Array | None, box: Box, rounds: Sequence[Round]
 ) -> Descent:
     """A barrier that fades from round to round lets the descent slide along the edge of determinacy."""
+    is_level = False
     for softness, tolerance in rounds:
         height = partial(landscape.height, softness=softness, size=abs(landscape.loss(point)))
         descent = descend(height, point, box, tolerance, curvature)
         point, curvature = descent.point, descent.curvature
-    return descent
+        # The last barrier is so sharp that the slope beside it says little.
+        is_level |= descent.is_level
+    return descent._replace(is_level=is_level)
 
 
 def _polished(landscape: Landscape, point: Array, box: Box) -> tuple[Array, bool]:
