@@ -5,6 +5,7 @@ import pytest
 from scipy.linalg import solve_discrete_are
 
 import policylab as pl
+from policylab.economy.rules import search
 
 
 def test_sixteen_coefficients_from_an_unstable_start_reach_the_riccati_rule():
@@ -29,8 +30,9 @@ def test_sixteen_coefficients_from_an_unstable_start_reach_the_riccati_rule():
     assert best.losses().unconditional == pytest.approx(np.trace(value), rel=1e-9)
 
 
-def test_nine_coefficients_stop_at_the_edge_of_determinacy():
+def test_the_barrier_alone_finds_the_edge_of_determinacy(monkeypatch):
     """With white noise, pi = u / (1 + k phi), and the loss rises with phi down to the Taylor principle."""
+    monkeypatch.setattr(search, "FEW", 2)  # as with many coefficients
     lines = [
         f"""parameter phi{j} = {1.5 + j / 10}
             optimise phi{j}
@@ -40,15 +42,15 @@ def test_nine_coefficients_stop_at_the_edge_of_determinacy():
             equation pi{j} = 0.99*pi{j}(+1) + {(j + 1) / 20}*y{j} + u{j}
             equation y{j} = y{j}(+1) - i{j} + pi{j}(+1)
             rule i{j} = phi{j}*pi{j}"""
-        for j in range(9)
+        for j in range(3)
     ]
-    text = "\n".join([*lines, "loss = sum(pi[j]^2 + y[j]^2, j = 0..8)", "discount = 0.99"])
+    text = "\n".join([*lines, "loss = sum(pi[j]^2 + y[j]^2, j = 0..2)", "discount = 0.99"])
     best = pl.solve(pl.parse_model(text), policy="optimal-rule")
-    assert list(best.parameters.values()) == pytest.approx([1] * 9, abs=1e-4)
+    assert list(best.parameters.values()) == pytest.approx([1] * 3, abs=1e-4)
     assert best.losses().unconditional == pytest.approx(
-        sum(2 / (1 + j / 20) ** 2 for j in range(1, 10)), rel=1e-4
+        sum(2 / (1 + j / 20) ** 2 for j in range(1, 4)), rel=1e-4
     )
-    assert sum("at the edge" in note for note in best.notes) == 9
+    assert sum("at the edge" in note for note in best.notes) == 3
 
 
 REGULATOR = """
