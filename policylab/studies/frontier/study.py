@@ -1,6 +1,6 @@
 """Two volatilities as a weight in the loss varies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from policylab.economy.goals import goal_weights
 from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
 from policylab.errors import InputError, NoSolutionError, unknown_name
+from policylab.kinds.economy import Economy
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
@@ -47,7 +48,10 @@ class Frontier(EconomyStudy):
 
     def __init__(self, plan: Plan[Case]) -> None:
         section = plan.section(FrontierSection)
-        self._design = _design(section, plan.cases[0]) if section else None
+        assert isinstance(plan.kind, Economy)
+        self._design = design = _design(section, plan.cases[0], plan.kind.defined) if section else None
+        if design:
+            plan.kind.require_shared([design.x, design.y, design.weight], "frontier")
 
     def offers(self, table: str) -> bool:
         return self._design is not None
@@ -75,10 +79,10 @@ class Frontier(EconomyStudy):
         return charts(run)
 
 
-def _design(section: FrontierSection, case: Case) -> Design:
+def _design(section: FrontierSection, case: Case, defined: Sequence[str]) -> Design:
     """By default, trade the first two goals against each other through the second one's weight."""
     system = case.calibration.system
-    goals = goal_weights(system)
+    goals = goal_weights(system, defined)
     spare = [name for name in goals if name not in (section.x, section.y)]
     x = section.x or (spare.pop(0) if spare else None)
     y = section.y or (spare.pop(0) if spare else None)
@@ -91,7 +95,10 @@ def _design(section: FrontierSection, case: Case) -> Design:
     if weight is None:
         on_x, on_y = (set(system.program.inputs(goals[name])) if name in goals else set() for name in (x, y))
         if len(on_y - on_x) != 1:
-            raise InputError(f"In [frontier]: name the parameter that weighs {y} in the loss, as weight.")
+            raise InputError(
+                f"In [frontier]: name the parameter that weighs {y} in the loss, as weight."
+                + " If that weight is a plain number, make it a parameter first." * (not on_y - on_x)
+            )
         (weight,) = on_y - on_x
     own = case.calibration.parameters.get(weight) or 1.0
     default = (own * np.geomspace(1 / FRONTIER_REACH, FRONTIER_REACH, FRONTIER_POINTS)).tolist()
