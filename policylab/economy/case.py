@@ -12,6 +12,7 @@ from policylab.models.calibration import Calibration, Matrices
 from policylab.models.model import Model, calibrate, clean_setting, setting_names
 
 POLICIES = ("commitment", "discretion", "rule", "optimal-rule", "loose-commitment")
+RULES = ("rule", "optimal-rule")
 METHODS = ("exact", "fixed-point")
 POLICY_SETTINGS = ("policy", "method", "meetings_per_year", "redraw_probability")
 
@@ -44,7 +45,7 @@ class Case:
 
     @property
     def follows_rule(self) -> bool:
-        return self.policy in ("rule", "optimal-rule")
+        return self.policy in RULES
 
     @property
     def is_game(self) -> bool:
@@ -60,6 +61,7 @@ class Case:
         return replace(self, calibration=regimes.calibrations[self.regime or 0], regimes=regimes)
 
     def matrices(self) -> Matrices:
+        _check_steady_state(self)
         if self.regimes:
             return self.regimes.matrices[self.regime or 0]
         return self.calibration.matrices(
@@ -95,7 +97,8 @@ def make_case(
 ) -> Case:
     cleaned: dict[str, Any] = {name: clean(model, name, value) for name, value in settings.items()}
     own = {name: cleaned.pop(name) for name in POLICY_SETTINGS if name in cleaned}
-    calibration = calibrate(model, cleaned, is_passing=is_passing)
+    is_planned = own.get("policy") not in RULES
+    calibration = calibrate(model, cleaned, is_passing=is_passing, is_planned=is_planned)
     policy = own.get("policy") or default_policy(calibration)
     if policy == "loose-commitment" and "redraw_probability" not in own:
         raise InputError("Loose commitment needs redraw_probability: the chance each period of a new plan.")
@@ -111,6 +114,7 @@ def make_case(
         search=search,
     )
     _check_combination(case)
+    _check_steady_state(case)
     return case
 
 
@@ -140,6 +144,24 @@ def _check_combination(case: Case) -> None:
         raise InputError(
             'meetings_per_year needs method = "exact": the fixed-point method has no form for a '
             "cycle of months."
+        )
+
+
+def _check_steady_state(case: Case) -> None:
+    """Where a nonlinear model's loss has a slope, only the timeless plan is known to first order."""
+    if case.calibration.system.approximation is None or not (name := case.calibration.verdict.slopes_in):
+        return
+    slope = f"the loss of {case.calibration.system.source.name} has a slope in {name} at the steady state"
+    if case.is_game or case.method != "exact":
+        what = f"The policy {case.policy!r}" if case.is_game else "The fixed-point method"
+        raise InputError(
+            f"{what} cannot be solved to first order: {slope}, which would then depend on the unknown rule. "
+            'Use policy = "commitment" by the exact method, or a loss whose targets are the steady state.'
+        )
+    if case.policy == "optimal-rule" and not case.calibration.has_loss:
+        raise InputError(
+            f"Rules cannot be ranked to first order: {slope}, which is not the planner's. Give the rule the "
+            "planner's steady state, or use a quadratic loss."
         )
 
 

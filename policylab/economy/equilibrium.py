@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.arrays import Array
-from policylab.checks import MAX_SEED, whole_number
+from policylab.checks import MAX_SEED, require, whole_number
 from policylab.economy import paths
 from policylab.economy.export import as_dynare_file
 from policylab.economy.paths import MAX_DRAWS, MIN_DRAWS
@@ -106,12 +106,17 @@ class Equilibrium:
         return _series(np.array(list(losses.values())), tuple(losses), "criterion", "loss")
 
     def impulse_responses(
-        self, shock: str, *, periods: int = RESPONSE_PERIODS, month: int = 1
+        self, shock: str, *, periods: int = RESPONSE_PERIODS, month: int = 1, orthogonalised: bool = False
     ) -> pd.DataFrame:
-        """Responses, from period 0, to one standard deviation of that innovation alone."""
+        """Responses, from period 0, to one standard deviation of that innovation alone.
+
+        If `orthogonalised`, it also moves the correlated shocks that are declared after it, as in Dynare.
+        """
+        require(isinstance(orthogonalised, bool), "orthogonalised is True or False", orthogonalised)
         if not isinstance(shock, str) or shock not in self.shocks:
             raise unknown_name("shock", shock, self.shocks)
-        responses = self._solved.responses(periods, month)[self.shocks.index(shock)].T
+        respond = self._solved.orthogonalised_responses if orthogonalised else self._solved.responses
+        responses = respond(periods, month)[self.shocks.index(shock)].T
         return _frame(responses, range(len(responses)), "period", self.variables)
 
     def simulate(self, periods: int, *, seed: int = 0) -> pd.DataFrame:

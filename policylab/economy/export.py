@@ -17,6 +17,10 @@ def as_dynare_file(case: Case, title: str = "") -> str:
 
 
 def export_obstacle(case: Case) -> str | None:
+    if refusal := case.calibration.system.source.refusal:
+        return refusal
+    if case.calibration.system.horizon:
+        return "A deterministic path is not exported."
     if case.regimes:
         return "Dynare has no command for regimes that switch."
     if case.method != "exact":

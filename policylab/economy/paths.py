@@ -86,6 +86,16 @@ def simulated_volatility(moments: Moments, draws: int, seed: int) -> Estimate:
     return Estimate(*(np.where(moments.stationary, part, np.inf) for part in std))
 
 
+def cholesky_factor(correlation: Array) -> Array:
+    """The lower one. A shock that earlier ones determine fully has a column of zeros."""
+    factor, rest = np.zeros_like(correlation), correlation.copy()
+    for shock in range(len(rest)):
+        if rest[shock, shock] > 1e-12:
+            factor[shock:, shock] = rest[shock:, shock] / np.sqrt(rest[shock, shock])
+            rest -= np.outer(factor[:, shock], factor[:, shock])
+    return factor
+
+
 def square_root(covariance: Array) -> Array:
     """The symmetric root: it exists for singular matrices, and is the same on any machine."""
     values, vectors = np.linalg.eigh(covariance)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from policylab.economy.approximated import approximation_notes
 from policylab.economy.case import Case
 from policylab.economy.discretion import beyond_the_iteration
 from policylab.economy.optimal_rule import best_coefficients
@@ -12,15 +13,15 @@ from policylab.economy.solved import Solved
 from policylab.economy.switching.policies import solve_regimes
 from policylab.errors import NoSolutionError
 from policylab.models.calibration import Matrices
-from policylab.solvers.backward import NoMinimumError, NotUniqueError
+from policylab.solvers.backward import NoMinimumError, NotUniqueError, naming_singularities
 from policylab.solvers.commitment import solve_commitment
 from policylab.solvers.diagnosis import require_well_posed
 from policylab.solvers.discretion import solve_discretion
 from policylab.solvers.loose import solve_loose_commitment
 from policylab.solvers.problem import Problem
-from policylab.solvers.qz import solve_rule
+from policylab.solvers.qz import saddle_path, solve_rule
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
-from policylab.solvers.solution import RESIDUAL_TOLERANCE, ExplosiveError, Solution
+from policylab.solvers.solution import RESIDUAL_TOLERANCE, ExplosiveError, Solution, checked_solution
 from policylab.solvers.units import in_balanced_units
 
 FIXED_POINT_NOTE = (
@@ -34,6 +35,8 @@ DISCRETION_NOTE = (
 
 
 def solve_case(case: Case) -> Solved:
+    if refusal := case.calibration.system.source.refusal:
+        raise NoSolutionError(refusal)
     notes: tuple[str, ...] = ()
     if case.policy == "optimal-rule":
         coefficients, notes = best_coefficients(case)
@@ -44,10 +47,11 @@ def solve_case(case: Case) -> Solved:
         solved = solve_regimes(case)
         notes += tuple(case.regimes.chain.notes())
     elif case.follows_rule:
-        solved = Solved(case, matrices, in_balanced_units(solve_rule, matrices.problem))
+        solved = Solved(case, matrices, in_balanced_units(_rule_solver(case), matrices.problem))
     else:
         solved = _optimised(case, matrices)
     notes += (*solved.notes, *solved.solution.notes, *matrices.negative_weights.values())
+    notes += tuple(approximation_notes(case))
     if solved.solution.equation_gap > RESIDUAL_TOLERANCE:
         notes += (FIXED_POINT_NOTE,)
     may_have_others = matrices.problem.sizes.endogenous and matrices.layout.promises and not solved.equilibria
@@ -60,6 +64,17 @@ def solve_case(case: Case) -> Solved:
         notes += (f"Unit root or trend, so no finite variance: {', '.join(wandering)}.",)
     solved.notes = notes
     return solved
+
+
+def _rule_solver(case: Case) -> Callable[[Problem], Solution]:
+    limit = case.calibration.system.source.stable_below
+
+    def within_limit(problem: Problem) -> Solution:
+        with naming_singularities():
+            rule = saddle_path(problem.stages[0], problem.persistence, limit or 1.0)
+            return checked_solution(problem, [rule], iterations=1)
+
+    return within_limit if limit else solve_rule
 
 
 def _optimised(case: Case, matrices: Matrices) -> Solved:

@@ -8,8 +8,11 @@ from policylab.arrays import Array
 from policylab.checks import whole_number
 from policylab.economy import paths
 from policylab.economy.case import Case
+from policylab.economy.filters import Filter, filtered_covariance
 from policylab.economy.moments import Moments
+from policylab.errors import InputError
 from policylab.models.calibration import Matrices
+from policylab.models.forms import CONSTANT
 from policylab.solvers.equilibria import Found
 from policylab.solvers.solution import Solution
 from policylab.solvers.steady import best_steady_state
@@ -49,7 +52,10 @@ class Solved:
     def moments(self) -> Moments:
         layout, problem = self.matrices.layout, self.matrices.problem
         start = np.zeros(len(self.states))
-        if layout.equations_have_constants:
+        if (levels := self.case.calibration.steady_state) is not None:
+            names = [*layout.exogenous, *(name for name, _ in layout.lags)]
+            start[: len(names)] = [1.0 if name == CONSTANT else levels.get(name, 0.0) for name in names]
+        elif layout.equations_have_constants:
             start[: problem.sizes.states] = best_steady_state(problem, layout.rule_rows)[
                 : problem.sizes.states
             ]
@@ -75,6 +81,8 @@ class Solved:
 
     def loss(self, criterion: str) -> float:
         objective, is_discounted = CRITERIA[criterion]
+        if objective == "loss" and not self.case.calibration.has_loss:
+            return np.nan
         weights, goals = self.matrices.weights[objective], slice(len(self.variables), None)
         lasting, discount = ~self.moments.stationary[goals], self.matrices.problem.discount
         wanders = bool(weights[lasting].any())
@@ -115,6 +123,23 @@ class Solved:
         periods = whole_number("periods", periods, 1, MAX_RESPONSE_PERIODS)
         month = whole_number("month", month, 1, self.system.source.periods_per_year or 1)
         return paths.impulse_responses(self.solution, periods, month - 1)[:, : len(self.variables)].T + 0.0
+
+    def orthogonalised_responses(self, periods: int, month: int) -> Array:
+        """Each shock also moves those declared after it, as far as they are correlated with what is new in it."""
+        moves = np.array(
+            [self.case.calibration.value(shock.std) > 0 for shock in self.system.shocks.values()]
+        )
+        factor = paths.cholesky_factor(self.matrices.problem.correlation * np.outer(moves, moves))
+        return np.tensordot(factor.T, self.responses(periods, month), 1) + 0.0
+
+    def filtered_covariance(self, kept: Filter) -> Array:
+        require_filterable(self.case)
+        return filtered_covariance(self.solution, len(self.variables), kept)
+
+
+def require_filterable(case: Case) -> None:
+    if case.regimes or not all(case.meets) or case.policy == "loose-commitment":
+        raise InputError("Filtered moments are not for [switching], meetings_per_year or loose commitment.")
 
 
 def _unbounded(weights: Array) -> float:

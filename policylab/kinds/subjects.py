@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
 from policylab.economy.case import POLICY_SETTINGS, Case, Search, make_case
+from policylab.economy.filters import Filter
 from policylab.economy.policies import solve_case
+from policylab.economy.solved import MAX_RESPONSE_PERIODS
 from policylab.models.model import Model, load_model, model_file, shipped_models, with_rule
 from policylab.running.overrides import without
 from policylab.running.scenario import Ends
@@ -32,6 +34,8 @@ class Subject:
     # A script's later commands see the coefficients that an earlier `osr` found.
     inherits_from: "Subject | None" = None
     inherited: tuple[str, ...] = ()
+    response_shocks: tuple[str, ...] = ()  # all, if it names none
+    filter: Filter | None = None
 
     def case(self, settings: Mapping[str, Any], search: Search | None = None) -> Case:
         if earlier := self.inherits_from:
@@ -67,7 +71,22 @@ def load_subjects(
         folder / model, without(parameters, {*POLICY_SETTINGS, *(rule.parameters if rule else ())})
     )
     subjects: list[Subject] = []
+    notes = list(script.notes)
     for step in script.steps:
         earlier = subjects[step.inherits_optimised - 1] if step.inherits_optimised else None
-        subjects.append(Subject(ruled(step.model), step.policy, step.irf_periods, earlier, step.inherited))
-    return subjects, list(script.notes)
+        periods = step.irf_periods and min(step.irf_periods, MAX_RESPONSE_PERIODS)
+        if periods != step.irf_periods:
+            notes.append(f"The option irf={step.irf_periods} is cut to the limit of {periods} periods.")
+        kept = (
+            Filter(step.hp_filter, step.bandpass_filter) if step.hp_filter or step.bandpass_filter else None
+        )
+        subjects.append(
+            Subject(ruled(step.model), step.policy, periods, earlier, step.inherited, step.irf_shocks, kept)
+        )
+    if script.refusal:
+        # It is a case that fails, so that the run says so and still writes the earlier ones.
+        reason = f"This command and any later ones cannot be run. {script.refusal}"
+        subjects.append(
+            Subject(Model(replace(subjects[-1].model._source, refusal=reason)), subjects[-1].policy)
+        )
+    return subjects, list(dict.fromkeys(notes))

@@ -11,9 +11,12 @@ from policylab.errors import InputError
 from policylab.models.exogenous import split_exogenous
 from policylab.models.forms import CONSTANT
 from policylab.models.layout import Layout, Variant
+from policylab.models.nonlinear.approximation import PLANNED
+from policylab.models.nonlinear.steady_state import Verdict
 from policylab.models.scalars import Scalar
 from policylab.models.system import INDICATOR, System
 from policylab.solvers.problem import Problem, Stage
+from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
 
 
 class Compiled:
@@ -62,7 +65,30 @@ class Calibration:
     @property
     def parameters(self) -> dict[str, float]:
         slots = self.system.program.parameters
-        return {name: self.values[slot] for name, slot in slots.items() if not name.startswith(INDICATOR)}
+        hidden = (INDICATOR, PLANNED)
+        return {name: self.values[slot] for name, slot in slots.items() if not name.startswith(hidden)}
+
+    @property
+    def steady_state(self) -> dict[str, float] | None:
+        """The levels round which a nonlinear model is expanded."""
+        approximation = self.system.approximation
+        return approximation.levels(self.values) if approximation and approximation.is_nonlinear else None
+
+    @property
+    def verdict(self) -> Verdict:
+        """How the loss stands at that steady state, and notes on the search for it."""
+        return self.system.approximation.verdict(self.values) if self.system.approximation else Verdict()
+
+    @property
+    def has_loss(self) -> bool:
+        """A loss that is not a quadratic has a value only where it is flat, or at the planner's steady state."""
+        approximation, verdict = self.system.approximation, self.verdict
+        return (
+            approximation is None
+            or approximation.has_written_loss
+            or verdict.is_distorted
+            or not verdict.slopes_in
+        )
 
     def value(self, scalar: Scalar) -> float:
         return scalar.value(self.values)
@@ -88,6 +114,8 @@ class Calibration:
 
         `others` are the regimes that may come and go, which all need one layout.
         """
+        if others and self.system.is_nonlinear:
+            self._require_one_steady_state(others)
         squares = self.system.objectives.get("loss", ())
         weighted = tuple(any(one.value(square.weight) for one in others or [self]) for square in squares)
         variant = Variant(fixed_point, rule, not all(meets), weighted, foreseen)
@@ -125,12 +153,27 @@ class Calibration:
         )
         return Matrices(problem, layout, weights, self._negative_weights(weights, arrays["outputs"], layout))
 
+    def _require_one_steady_state(self, others: Sequence["Calibration"]) -> None:
+        own = self.steady_state or {}
+        for other in others:
+            for name, level in (other.steady_state or {}).items():
+                if not np.isclose(level, own[name], 1e-8, 1e-10):
+                    raise InputError(
+                        "Regimes that switch in a nonlinear model must share its steady state, but that of "
+                        f"{name} is {own[name]:.6g} in one and {level:.6g} in another."
+                    )
+            if other.verdict.is_distorted:
+                raise InputError(
+                    "[switching] cannot be combined with a nonlinear model whose loss has a slope at the steady "
+                    f"state, as this one has in {other.verdict.slopes_in}."
+                )
+
     def _blame(self, *scalars: Scalar) -> str:
         values = self.parameters
         names = sorted(
             {name for scalar in scalars for name in self.system.program.inputs(scalar)} & set(values)
         )
-        return f" ({', '.join(f'{name} = {values[name]:g}' for name in names)})" if names else ""
+        return f" ({', '.join(f'{name} = {values[name]:.12g}' for name in names)})" if names else ""
 
     def _check_signs(self) -> None:
         system = self.system
@@ -145,10 +188,12 @@ class Calibration:
                     f"{shock.where}: the standard deviation of {name} is negative{self._blame(shock.std)}."
                 )
         for name, process in () if self._is_passing else self.compiled.processes.items():
-            if abs(self.value(process.persistence)) > 1:
+            # A variable's root is judged as the solvers would judge it.
+            kind, room = ("shock", 0.0) if name in system.shocks else ("variable", UNIT_ROOT_TOLERANCE)
+            if abs(self.value(process.persistence)) > 1 + room:
                 raise InputError(
-                    f"{process.where}: the shock {name} is explosive, with persistence "
-                    f"{self.value(process.persistence):g}{self._blame(process.persistence)}."
+                    f"{process.where}: the {kind} {name} is explosive, with persistence "
+                    f"{self.value(process.persistence):.12g}{self._blame(process.persistence)}."
                 )
 
     def _check_correlation(self, correlation: Array) -> None:
@@ -162,7 +207,8 @@ class Calibration:
         """Name each negative weight on a square, unless other terms make up for it."""
         sentences = {}
         for kind, matrix in weights.items():
-            if not matrix.size or matrix.diagonal().min() >= 0:
+            # Where the equations' curvature is part of the loss, negative weights are the rule.
+            if not matrix.size or matrix.diagonal().min() >= 0 or (kind == "loss" and self.verdict.slopes_in):
                 continue
             goals = outputs[:, -len(matrix) :]
             if CONSTANT in layout.exogenous:

@@ -1,15 +1,16 @@
 """Turn expressions into linear and quadratic forms whose coefficients depend on the parameters."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import NamedTuple, Protocol
 
 from policylab.errors import InputError, unknown_name
 from policylab.models import syntax
 from policylab.models.scalars import FUNCTIONS, ONE, Program, Scalar
-from policylab.models.syntax import Expression, Reference
+from policylab.models.syntax import STEADY_STATE, Expression, Reference
 
-MAX_SHIFT = 120
+MAX_SHIFT = 400
 MAX_WORK = 500_000
 CONSTANT = "(constant)"
 OF = " under "  # joins a name to the procedure whose definition of it is meant
@@ -40,6 +41,20 @@ Quadratic = list[Square]
 Form = Scalar | Linear | Quadratic
 
 
+class NonlinearError(InputError):
+    """An expression has no form until the steady state is known."""
+
+
+class Tangents(Protocol):
+    """The forms of such expressions."""
+
+    in_logs: bool
+
+    def linear(self, expression: Expression, indices: Indices) -> Linear: ...
+
+    def steady_state(self, call: Expression, indices: Indices) -> Scalar: ...
+
+
 class Expander:
     """Expands expressions, substituting definitions. A lagged definition stays a state of its own."""
 
@@ -55,18 +70,63 @@ class Expander:
         self._procedure = ""  # the suffix of the definition that is being expanded
         self._expanded: dict[str, Linear | None] = {}
         self._locals: dict[str, Form] = {}
+        self._levels: dict[str, Scalar] = {}  # steady states, as far as they have been given
+        self._at_rest = False  # whether variables stand for those
+        self.locals: dict[str, syntax.Local] = {}
+        self.tangents: Tangents | None = None
         self.work = 0
 
-    def bind(self, name: str, expression: Expression) -> None:
-        self._locals[name] = self._form(expression, {})
+    @contextmanager
+    def located(self, statement: syntax.Statement) -> Iterator[None]:
+        self.where = statement.where
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(f"{statement.where}: {error}") from None
+        except RecursionError:
+            raise statement.error("the expression is nested too deeply.") from None
+
+    def bind(self, local: syntax.Local) -> None:
+        """One that is nonlinear makes whatever uses it so."""
+        self.locals[local.name] = local
+        if local.name not in self._locals:
+            with suppress(NonlinearError):
+                self._locals[local.name] = self._form(local.value, {})
+
+    def is_constant_local(self, name: str) -> bool:
+        return isinstance(self._locals.get(name), Scalar)
+
+    def level(self, name: str, expression: Expression, indices: Indices) -> Scalar:
+        """Take in a variable's steady state. In the expression, variables stand for those given before."""
+        if name not in self.variables and name not in self.definitions:
+            raise unknown_name("variable", name, sorted(self.variables))
+        self._at_rest = True
+        self._levels[name] = self.scalar(expression, indices)
+        self._at_rest = False
+        return self._levels[name]
 
     def linear(self, expression: Expression, indices: Indices) -> Linear:
-        form = self._form(expression, indices)
-        if isinstance(form, list):
-            raise InputError("this is nonlinear: it multiplies variables together.")
+        try:
+            if self.tangents and self.tangents.in_logs:
+                raise NonlinearError
+            form = self._form(expression, indices)
+            if isinstance(form, list):
+                raise NonlinearError("this is nonlinear: it multiplies variables together.")
+        except NonlinearError:
+            if self.tangents is None:
+                raise
+            return self.tangents.linear(expression, indices)
         return self._as_linear(form)
 
+    def weighted(self, terms: Iterable[tuple[Scalar, Linear]]) -> Linear:
+        total: Linear = {}
+        for weight, form in terms:
+            self._accumulate(total, form, weight)
+        return total
+
     def quadratic(self, expression: Expression, indices: Indices) -> Quadratic:
+        if self.tangents and self.tangents.in_logs:
+            raise NonlinearError("this is not quadratic in the logarithms that are reported.")
         return self._as_quadratic(self._form(expression, indices))
 
     def scalar(self, expression: Expression, indices: Indices) -> Scalar:
@@ -80,20 +140,22 @@ class Expander:
             return reference.name
         return f"{reference.name}{self._integer(reference.index, indices, 'an index')}"
 
+    def shift(self, reference: Reference, indices: Indices) -> int:
+        return 0 if reference.shift is None else self._integer(reference.shift, indices, "a lead or lag")
+
     def repeat(self, loops: Sequence[syntax.Loop], indices: Indices) -> Iterator[Indices]:
         """Yield every combination of the loops' values; a later loop may use an earlier one's index."""
         if not loops:
             yield indices
             return
         first, last = (self._integer(end, indices, "a range") for end in (loops[0].first, loops[0].last))
-        self._spend(max(last - first, 0))
+        self.spend(max(last - first, 0))
         for value in range(first, last + 1):
             yield from self.repeat(loops[1:], {**indices, loops[0].name: value})
 
     def at(self, name: str, shift: int) -> Linear:
         """Return a variable or a definition at a lead or lag."""
-        if abs(shift) > MAX_SHIFT:
-            raise InputError(f"leads and lags are limited to {MAX_SHIFT} periods; {name} has {abs(shift)}.")
+        check_shift(name, shift)
         total: Linear = {}
         if name in self.switched:
             if (own := name + self._procedure) in self.switched[name]:
@@ -139,7 +201,7 @@ class Expander:
         return name
 
     def _form(self, expression: Expression, indices: Indices) -> Form:
-        self._spend(1)
+        self.spend(1)
         match expression:
             case syntax.Number(value):
                 return self.program.apply(float, [Scalar(value)], self.where)
@@ -161,13 +223,17 @@ class Expander:
                 power = self._parameters_only(exponent, indices, "a variable is in an exponent")
                 return self._power(self._form(base, indices), power)
             case syntax.Call(name, arguments):
-                function, count = FUNCTIONS[name]
-                if len(arguments) != count:
-                    raise InputError(f"{name} takes {count} argument{'s' * (count > 1)}.")
+                check_arguments(expression)
+                if name == STEADY_STATE:
+                    if self.tangents is None:
+                        raise NonlinearError(
+                            "steady_state() may stand only in equations, definitions and losses."
+                        )
+                    return self.tangents.steady_state(expression, indices)
                 values = [
                     self._parameters_only(one, indices, f"it takes {name} of a variable") for one in arguments
                 ]
-                return self.program.apply(function, values, self.where)
+                return self.program.apply(FUNCTIONS[name][0], values, self.where)
             case syntax.Apply(name, function, arguments):
                 fault = f"it applies {name} to a variable"
                 values = [self._parameters_only(one, indices, fault) for one in arguments]
@@ -182,11 +248,16 @@ class Expander:
         name = self.name(reference, indices)
         if name in self._locals:
             return self._locals[name]
+        if name in self.locals:
+            raise NonlinearError("this is nonlinear, through a local variable.")
         if name not in indices and (
             name in self.variables or name in self.definitions or name in self.switched
         ):
-            shift = reference.shift
-            return self.at(name, 0 if shift is None else self._integer(shift, indices, "a lead or lag"))
+            if not self._at_rest:
+                return self.at(name, self.shift(reference, indices))
+            if name not in self._levels:
+                raise InputError(f"the steady state of {name} is used before a 'steady' line gives it.")
+            return self._levels[name]
         if name not in indices and name not in self.program.parameters:
             known = [*self.program.parameters, *sorted(self.variables), *self.definitions, *FUNCTIONS]
             raise unknown_name("name", name, known)
@@ -203,14 +274,14 @@ class Expander:
     def _parameters_only(self, expression: Expression, indices: Indices, fault: str) -> Scalar:
         form = self._form(expression, indices)
         if not isinstance(form, Scalar):
-            raise InputError(f"this is nonlinear: {fault}.")
+            raise NonlinearError(f"this is nonlinear: {fault}.")
         return form
 
     def _power(self, base: Form, exponent: Scalar) -> Form:
         if isinstance(base, Scalar):
             return self.program.apply(math.pow, (base, exponent), self.where)
         if exponent not in (ONE, Scalar(2.0)):
-            raise InputError("this is nonlinear: it raises a variable to a power other than 1 or 2.")
+            raise NonlinearError("this is nonlinear: it raises a variable to a power other than 1 or 2.")
         return base if exponent == ONE else self._times(base, base)
 
     def _add(self, terms: Sequence[Form]) -> Form:
@@ -231,12 +302,12 @@ class Expander:
         if isinstance(left, dict) and isinstance(right, dict):
             return [Square(ONE, left, right)]
         if not isinstance(left, Scalar):
-            raise InputError("this is nonlinear: it multiplies more than two variables together.")
+            raise NonlinearError("this is nonlinear: it multiplies more than two variables together.")
         if isinstance(right, Scalar):
-            self._spend(len(left.slots) + len(right.slots))
+            self.spend(len(left.slots) + len(right.slots))
             return left.times(right)
         if isinstance(right, list):
-            self._spend(len(right))
+            self.spend(len(right))
             return [square._replace(weight=square.weight.times(left)) for square in right]
         total: Linear = {}
         self._accumulate(total, right, left)
@@ -251,14 +322,25 @@ class Expander:
         return form if isinstance(form, list) else [Square(ONE, self._as_linear(form), UNIT)]
 
     def _accumulate(self, total: Linear, form: Linear, factor: Scalar) -> None:
-        self._spend(len(form) * (1 + len(factor.slots)))
+        self.spend(len(form) * (1 + len(factor.slots)))
         for term, number in form.items():
             key = term._replace(slots=tuple(sorted(term.slots + factor.slots))) if factor.slots else term
             total[key] = total.get(key, 0.0) + number * factor.number
             if not total[key]:
                 del total[key]
 
-    def _spend(self, amount: int) -> None:
+    def spend(self, amount: int) -> None:
         self.work += amount
         if self.work > MAX_WORK:
             raise InputError(f"the model is too large: it expands beyond the limit of {MAX_WORK:,} terms.")
+
+
+def check_shift(name: str, shift: int) -> None:
+    if abs(shift) > MAX_SHIFT:
+        raise InputError(f"leads and lags are limited to {MAX_SHIFT} periods; {name} has {abs(shift)}.")
+
+
+def check_arguments(call: syntax.Call) -> None:
+    count = 1 if call.function == STEADY_STATE else FUNCTIONS[call.function][1]
+    if len(call.arguments) != count:
+        raise InputError(f"{call.function} takes {count} argument{'s' * (count > 1)}.")

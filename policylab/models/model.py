@@ -14,6 +14,7 @@ from policylab.files.text import read_text
 from policylab.models import syntax
 from policylab.models.calibration import Calibration, Compiled
 from policylab.models.layout import lag_name, lags_of
+from policylab.models.nonlinear.approximation import PLANNED
 from policylab.models.parser import parse
 from policylab.models.system import System
 
@@ -22,7 +23,7 @@ SUFFIX = ".model"
 
 
 class Model:
-    """A linear model with a quadratic loss. Get one from `load_model` or `parse_model`."""
+    """A model and its loss. Get one from `load_model` or `parse_model`."""
 
     def __init__(self, source: syntax.Source) -> None:
         require(isinstance(source, syntax.Source), "A Model comes from load_model or parse_model", source)
@@ -138,8 +139,13 @@ def clean_setting(model: Model, name: str, value: Any) -> str | float:
     return finite_number(name, value)
 
 
-def calibrate(model: Model, settings: Mapping[str, object], *, is_passing: bool = False) -> Calibration:
-    """Apply options and parameter values; whatever is left out keeps the model's own value."""
+def calibrate(
+    model: Model, settings: Mapping[str, object], *, is_passing: bool = False, is_planned: bool = False
+) -> Calibration:
+    """Apply options and parameter values; whatever is left out keeps the model's own value.
+
+    A nonlinear model with a rule is expanded round the rule's steady state, unless policy `is_planned`.
+    """
     options, overrides = {}, {}
     for name, value in settings.items():
         cleaned = clean_setting(model, name, value)
@@ -147,7 +153,10 @@ def calibrate(model: Model, settings: Mapping[str, object], *, is_passing: bool 
             options[name] = cleaned
         else:
             overrides[name] = cleaned
-    return Calibration(model._compile(options), overrides, is_passing=is_passing)
+    compiled = model._compile(options)
+    if is_planned and compiled.system.is_nonlinear:
+        overrides[PLANNED] = 1.0
+    return Calibration(compiled, overrides, is_passing=is_passing)
 
 
 def with_rule(

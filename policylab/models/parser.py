@@ -11,8 +11,9 @@ from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
 from policylab.errors import InputError, choose, unknown_name
 from policylab.models import syntax
+from policylab.models.functions import FURTHER, applied, with_functions
 from policylab.models.scalars import FUNCTIONS
-from policylab.models.syntax import Expression, Reference, Source, Statement
+from policylab.models.syntax import STEADY_STATE, Expression, Reference, Source, Statement
 
 MAX_NESTING = 50
 MAX_STATEMENTS = 5000
@@ -21,7 +22,7 @@ PERIODS_PER_YEAR = {"month": 12, "quarter": 4, "year": 1}
 KEYWORDS = (
     *("title", "period", "option", "require", "procedure", "when", "parameter", "variable", "instrument"),
     *("shock", "correlation", "define", "equation", "rule", "optimise", "optimize", "loss", "yardstick"),
-    *("discount", "hold", "market"),
+    *("discount", "hold", "market", "steady"),
 )
 
 
@@ -55,7 +56,24 @@ def parse(text: str, name: str) -> Source:
             raise InputError(f"{where}: a model may have at most {MAX_STATEMENTS} statements.")
     for statement in statements:
         _check_condition(statement, options)
+    if FURTHER.keys() & set(re.findall(r"\w+", text)):
+        statements = _with_functions(statements)
     return Source(name, tuple(statements), tuple((key, tuple(options[key])) for key in options), **header)
+
+
+def _with_functions(statements: list[Statement]) -> list[Statement]:
+    kinds = syntax.Variable | syntax.Shock | syntax.Definition
+    declared = {one.target.name for one in statements if isinstance(one, kinds)}
+    declared |= {one.name for one in statements if isinstance(one, syntax.Parameter)}
+    changed = []
+    for statement in statements:
+        parts = {key: part for key, part in vars(statement).items() if isinstance(part, Expression)}
+        try:
+            fields: dict[str, Any] = {key: with_functions(part, declared) for key, part in parts.items()}
+        except RecursionError:
+            raise statement.error("the expression is nested too deeply.") from None
+        changed.append(replace(statement, **fields))
+    return changed
 
 
 def _logical_lines(text: str, name: str) -> Iterator[tuple[int, str]]:
@@ -180,6 +198,9 @@ class _Builder(Transformer):  # type: ignore[type-arg]
     def objective(self, kind: Token, value: Expression) -> Statement:
         return syntax.Objective(kind.value, value)
 
+    def steady(self, target: Reference, value: Expression) -> Statement:
+        return syntax.Steady(target, value)
+
     def hold(self, target: Reference) -> Statement:
         return syntax.Hold(target)
 
@@ -218,10 +239,12 @@ class _Builder(Transformer):  # type: ignore[type-arg]
         return syntax.Number(float(digits))
 
     def call(self, target: Reference, *arguments: Expression) -> Expression:
-        if target.index is None and target.name in FUNCTIONS:
+        if target.index is None and target.name in (*FUNCTIONS, STEADY_STATE):
             return syntax.Call(target.name, arguments)
         if len(arguments) > 1:
-            raise unknown_name("function", target.name, FUNCTIONS)
+            if target.index is None and target.name in FURTHER:
+                return applied(target.name, arguments)
+            raise unknown_name("function", target.name, [*FUNCTIONS, *FURTHER])
         return replace(target, shift=arguments[0])
 
     def aggregate(self, target: Reference, body: Expression, loop: syntax.Loop) -> Expression:

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from policylab.errors import InputError
 from policylab.models.syntax import Interval
@@ -47,12 +47,15 @@ class _Step(NamedTuple):
     parameter: str = ""
     bounds: Interval | None = None
     label: str = ""
+    width: int = 1  # how many slots it fills; none, for the later slots of such a step
 
 
 class Program:
     """Steps in the order of their dependencies; step k fills slot k."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, allows_infinity: bool = False) -> None:
+        """An infinity that is allowed may be passed on, as where only its inverse is wanted, but not made."""
+        self._checked = _unless_made_infinite if allows_infinity else _finite
         self._steps: list[_Step] = []
         self._known: dict[tuple[Function, tuple[Scalar, ...]], Scalar] = {}
         self.parameters: dict[str, int] = {}
@@ -66,12 +69,21 @@ class Program:
     def apply(self, function: Function, arguments: Sequence[Scalar], where: str) -> Scalar:
         """Return the function's value: now if its arguments are numbers, and otherwise as a new slot."""
         if not any(argument.slots for argument in arguments):
-            return Scalar(_finite(function, [argument.number for argument in arguments]))
+            return Scalar(self._checked(function, [argument.number for argument in arguments]))
         key = (function, tuple(arguments))
         if key not in self._known:
             self._known[key] = Scalar(1.0, (len(self._steps),))
             self._steps.append(_Step(*key, where))
         return self._known[key]
+
+    def apply_many(
+        self, function: Callable[..., Any], arguments: Sequence[Scalar], count: int
+    ) -> list[Scalar]:
+        """Return the slots of a function with several values. It names the places of its own faults."""
+        first = len(self._steps)
+        self._steps.append(_Step(function, tuple(arguments), "", width=count))
+        self._steps += [_Step(float, (Scalar(1.0, (first,)),), "", width=0)] * (count - 1)
+        return [Scalar(1.0, (slot,)) for slot in range(first, first + count)]
 
     def add(self, terms: Sequence[Scalar], where: str) -> Scalar:
         return terms[0] if len(terms) == 1 else self.apply(_total, terms, where)
@@ -103,13 +115,29 @@ class Program:
         """Return every slot's value. An override takes the place of a parameter's formula."""
         key = (len(self._steps), frozenset(overrides))
         earlier, slots = self._reruns.get(key) or ([0.0] * len(self._steps), range(len(self._steps)))
-        values = earlier.copy()
+        values = self._filled(earlier.copy(), slots, overrides)
+        if key not in self._reruns:
+            self._reruns[key] = (values.copy(), self._dependants(overrides))
+        return values
+
+    def before(self, slot: int) -> list[float]:
+        """Return the earlier slots' values, with nothing overridden."""
+        return self._filled([0.0] * slot, range(slot), {})
+
+    def _filled(
+        self, values: list[float], slots: Iterable[int], overrides: Mapping[str, float]
+    ) -> list[float]:
         for slot in slots:
-            function, arguments, where, parameter, bounds, label = self._steps[slot]
+            function, arguments, where, parameter, bounds, label, width = self._steps[slot]
+            if width != 1:
+                if width:
+                    results: Any = function(*[argument.value(values) for argument in arguments])
+                    values[slot : slot + width] = results
+                continue
             value = overrides.get(parameter)
             if value is None:
                 try:
-                    value = _finite(function, [argument.value(values) for argument in arguments])
+                    value = self._checked(function, [argument.value(values) for argument in arguments])
                 except InputError as error:
                     used = sorted({name for argument in arguments for name in self.inputs(argument)})
                     found = ", ".join(f"{name} = {values[self.parameters[name]]:g}" for name in used)
@@ -119,8 +147,6 @@ class Program:
                 reason = _reason(value, bounds, label)
                 raise InputError(f"{parameter}{meaning} must be {bounds.describe()}, not {value!r}{reason}.")
             values[slot] = value
-        if key not in self._reruns:
-            self._reruns[key] = (values.copy(), self._dependants(overrides))
         return values
 
     def _dependants(self, parameters: Container[str]) -> list[int]:
@@ -128,7 +154,7 @@ class Program:
         for slot, step in enumerate(self._steps):
             if step.parameter in parameters or any(moved.intersection(one.slots) for one in step.arguments):
                 moved.add(slot)
-        return sorted(moved)
+        return sorted(slot for slot in moved if self._steps[slot].width)
 
 
 def _reason(value: float, bounds: Interval, label: str) -> str:
@@ -141,7 +167,11 @@ def _total(*terms: float) -> float:
     return sum(terms)
 
 
-def _finite(function: Function, arguments: list[float]) -> float:
+def _unless_made_infinite(function: Function, arguments: list[float]) -> float:
+    return _finite(function, arguments, may_pass_infinity=True)
+
+
+def _finite(function: Function, arguments: list[float], may_pass_infinity: bool = False) -> float:
     try:
         value = float(function(*arguments))
     except InputError:
@@ -153,6 +183,6 @@ def _finite(function: Function, arguments: list[float]) -> float:
     except ValueError:
         listed = ", ".join(f"{argument:g}" for argument in arguments)
         raise InputError(f"{function.__name__}({listed}) is undefined.") from None
-    if not math.isfinite(value):
-        raise InputError("a number is too large.")
-    return value
+    if math.isfinite(value) or (may_pass_infinity and math.isinf(value) and any(map(math.isinf, arguments))):
+        return value
+    raise InputError("a number is too large.")

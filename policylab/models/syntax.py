@@ -1,11 +1,13 @@
 """A model as it was written: expressions and statements, each statement with its line."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from policylab.errors import InputError
+
+STEADY_STATE = "steady_state"  # the function that gives its argument's value there
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Apply:
-    """A function of parameters that the equation language has no name for. Dynare's files need some."""
+    """A function beyond the few whose names the equation language reserves."""
 
     name: str
     function: Callable[..., float]
@@ -70,6 +72,42 @@ class Aggregate:
 
 
 Expression = Number | Reference | Sum | Product | Power | Call | Apply | Aggregate
+
+
+def children(expression: Expression) -> tuple[Expression, ...]:
+    match expression:
+        case Sum(first, second) | Product(first, second):
+            return first + second
+        case Power(base, exponent):
+            return base, exponent
+        case Call(arguments=arguments) | Apply(arguments=arguments):
+            return arguments
+    return ()
+
+
+def rebuilt(expression: Expression, change: Callable[[Expression], Expression]) -> Expression:
+    """Return the expression with `change` applied to each of its operands."""
+    match expression:
+        case Sum(first, second) | Product(first, second):
+            return type(expression)(tuple(map(change, first)), tuple(map(change, second)))
+        case Power(base, exponent):
+            return Power(change(base), change(exponent))
+        case Call(name, arguments):
+            return Call(name, tuple(map(change, arguments)))
+        case Apply(name, function, arguments):
+            return Apply(name, function, tuple(map(change, arguments)))
+        case Aggregate(kind, body, loop):
+            return Aggregate(kind, change(body), loop)
+    return expression
+
+
+def names_in(expression: Expression) -> Iterator[str]:
+    pending = [expression]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Reference):
+            yield part.name
+        pending += children(part)
 
 
 @dataclass(frozen=True)
@@ -156,6 +194,27 @@ class Equation(Statement):
 
 
 @dataclass(frozen=True)
+class StaticEquation(Statement):
+    """One that holds in the steady state, where it settles a level that the others leave open."""
+
+    left: Expression
+    right: Expression
+
+
+@dataclass(frozen=True)
+class Steady(Statement):
+    """A variable's steady state, or where the search for it starts.
+
+    A value that is "stated" is claimed to be exact. Parameters were set from one that is "held", so the search
+    must end there.
+    """
+
+    target: Reference
+    value: Expression
+    kind: Literal["guess", "stated", "held"] = "guess"
+
+
+@dataclass(frozen=True)
 class Objective(Statement):
     kind: Literal["loss", "yardstick", "discount"]
     value: Expression
@@ -186,6 +245,37 @@ class Market(Statement):
 
 
 @dataclass(frozen=True)
+class Horizon(Statement):
+    """The model comes with a projection of its own, of so many periods. The next three statements shape it."""
+
+    periods: int
+
+
+@dataclass(frozen=True)
+class Initial(Statement):
+    """A value before the first period: at the target's lag or, without one, at every other lag."""
+
+    target: Reference
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Announced(Statement):
+    target: Reference
+    period: int
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Bound(Statement):
+    """Any equation that stands at the same place gives way to it."""
+
+    target: Reference
+    side: Literal["min", "max"]
+    value: Expression
+
+
+@dataclass(frozen=True)
 class Source:
     """A whole model. Options list their choices, the default first."""
 
@@ -198,3 +288,6 @@ class Source:
     # Dynare's files may leave the instruments unnamed, and may have a loss without a discount.
     from_dynare: bool = False
     switches: bool = False  # whether its parameters and procedure may change from period to period
+    in_logs: bool = False  # whether the variables are reported as their logarithms
+    stable_below: float | None = None  # a limit under one for the roots that a rule's solution may keep
+    refusal: str = ""  # if it only stands in for a script's command that cannot be run, the reason

@@ -2,13 +2,14 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from policylab.errors import InputError, unknown_name
 from policylab.models import syntax
-from policylab.models.forms import OF, Expander, Indices, Linear, Quadratic
+from policylab.models.forms import OF, Expander, Indices, Linear, NonlinearError, Quadratic
+from policylab.models.nonlinear.approximation import Approximation
 from policylab.models.scalars import FUNCTIONS, Program, Scalar
 from policylab.models.syntax import Source, Statement
 
@@ -45,13 +46,21 @@ class MarketRate(NamedTuple):
 class System:
     """Everything about the model that does not depend on the parameters' values.
 
-    A source that `switches` holds the definitions of several procedures at once.
+    A source that `switches` holds the definitions of several procedures at once. A nonlinear one is held to
+    first order, with coefficients from its `approximation`.
     """
 
     def __init__(self, source: Source, options: Mapping[str, str]) -> None:
         self.source = source
         self.options = dict(options)
-        self.program = Program()
+        try:
+            self._build(needs_steady_state=source.in_logs)
+        except NonlinearError:
+            self._build(needs_steady_state=True)
+
+    def _build(self, needs_steady_state: bool) -> None:
+        self.program = Program(allows_infinity=self.source.from_dynare)
+        self.approximation: Approximation | None = None
         self.variables: list[str] = []
         self.instruments: list[str] = []
         self.definitions: dict[str, Linear] = {}
@@ -65,20 +74,25 @@ class System:
         self.hold: Linear | None = None  # the change in what stands still between meetings
         self.markets: list[MarketRate] = []
         self.captions: dict[str, Caption] = {}
+        self.path: list[tuple[syntax.Initial | syntax.Announced | syntax.Bound, Scalar]] = []
+        self.horizon: syntax.Horizon | None = None  # of the projection that `path` shapes
         self._expander = Expander(self.program)
-        self._expander.keeps_leads = source.switches
+        self._expander.keeps_leads = self.source.switches
+        located = self._expander.located
 
         unrolled = []
         for statement in self.statements_in_force():
-            with self._located(statement):
+            with located(statement):
                 for indices in self._expander.repeat(statement.loops, {}):
                     self._declare(statement, indices)
                     unrolled.append((statement, indices))
-        # Definitions go first, so that a fault in one is reported at its own line.
-        for statement, indices in sorted(
-            unrolled, key=lambda pair: not isinstance(pair[0], syntax.Definition)
-        ):
-            with self._located(statement):
+        if needs_steady_state:
+            self.approximation = Approximation(self._expander, unrolled, self.variables, self.source.in_logs)
+            self._expander.tangents = self.approximation
+        # Definitions go early, so that a fault in one is reported at its own line.
+        order = {syntax.Local: 0, syntax.Definition: 1}
+        for statement, indices in sorted(unrolled, key=lambda pair: order.get(type(pair[0]), 2)):
+            with located(statement):
                 self._read(statement, indices)
         for name, meanings in self._expander.switched.items():
             if len(meanings) == sum(one.startswith(INDICATOR) for one in self.program.parameters):
@@ -89,6 +103,10 @@ class System:
     def work(self) -> int:
         """How many terms it took to expand the model."""
         return self._expander.work
+
+    @property
+    def is_nonlinear(self) -> bool:
+        return self.approximation is not None and self.approximation.is_nonlinear
 
     @property
     def reported(self) -> list[str]:
@@ -107,11 +125,11 @@ class System:
         expander.variables = {*self._expander.variables, *self.definitions, *self._expander.switched}
         for statement in self.statements_in_force():
             if isinstance(statement, syntax.Local):
-                expander.bind(statement.name, statement.value)
-        forms = {
-            name: expander.linear(statement.value, indices)
-            for name, (statement, indices) in self._expander.definitions.items()
-        }
+                expander.bind(statement)
+        forms = {name: self.definitions[name] for name in self._expander.definitions}
+        for name, (statement, indices) in () if self.source.in_logs else self._expander.definitions.items():
+            with suppress(NonlinearError):
+                forms[name] = expander.linear(statement.value, indices)
         values = expander.program.run(overrides)
         written: dict[str, dict[tuple[str, int], float]] = {name: defaultdict(float) for name in forms}
         for name, form in forms.items():
@@ -137,16 +155,6 @@ class System:
             statements.append(statement)
         return statements
 
-    @contextmanager
-    def _located(self, statement: Statement) -> Iterator[None]:
-        self._expander.where = statement.where
-        try:
-            yield
-        except InputError as error:
-            raise statement.error(error) from None
-        except RecursionError:
-            raise statement.error("the expression is nested too deeply.") from None
-
     def _declare(self, statement: Statement, indices: Indices) -> None:
         expander = self._expander
         if isinstance(statement, syntax.Parameter):
@@ -158,7 +166,7 @@ class System:
             self._claim(statement.name, statement, indices)
             self.program.declare(statement.name, value, statement.bounds, statement.label, statement.where)
         elif isinstance(statement, syntax.Local):
-            expander.bind(statement.name, statement.value)
+            expander.bind(statement)
         elif isinstance(statement, syntax.Variable | syntax.Shock | syntax.Definition):
             name = self._own_name(statement, indices)
             self._claim(name, statement, indices)
@@ -200,6 +208,14 @@ class System:
     def _read(self, statement: Statement, indices: Indices) -> None:
         expander = self._expander
         match statement:
+            case syntax.Local() if self.approximation:
+                expander.bind(statement)  # again, now that steady_state() has a value
+            case syntax.Horizon():
+                self.horizon = statement
+            case syntax.Initial() | syntax.Announced() | syntax.Bound():
+                self.path.append((statement, expander.scalar(statement.value, indices)))
+            case syntax.Steady(target):
+                self._known(target, indices, "variable")
             case syntax.Definition():
                 name = self._own_name(statement, indices)
                 self.definitions[name] = expander.at(name, 0)
@@ -219,7 +235,7 @@ class System:
                 if kind == "discount":
                     self.discount = expander.scalar(value, indices)
                 else:
-                    self.objectives[kind] = expander.quadratic(value, indices)
+                    self.objectives[kind] = self._quadratic(kind, value, indices)
             case syntax.Optimise(name, bounds):
                 if name not in self.program.parameters:
                     raise unknown_name("parameter", name, self.program.parameters)
@@ -233,6 +249,19 @@ class System:
             case syntax.Market(target, months, spread):
                 scalars = expander.scalar(months, indices), expander.scalar(spread, indices)
                 self.markets.append(MarketRate(self._known(target, indices, "variable"), *scalars))
+
+    def _quadratic(self, kind: str, value: syntax.Expression, indices: Indices) -> Quadratic:
+        written = None
+        try:
+            written = self._expander.quadratic(value, indices)
+        except NonlinearError as error:
+            if self.approximation is None:
+                raise
+            if kind != "loss":
+                raise InputError(f"{error} A {kind} is a quadratic: 'define' what it squares.") from None
+        if self.approximation and kind == "loss":
+            return self.approximation.loss(written)
+        return written or []
 
     def _read_equation(self, statement: syntax.Equation, indices: Indices) -> None:
         form = self._expander.linear(syntax.Sum((statement.right,), (statement.left,)), indices)

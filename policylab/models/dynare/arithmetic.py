@@ -2,26 +2,13 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from policylab.errors import InputError, unknown_name
+from policylab.errors import unknown_name
 from policylab.models import scalars
-from policylab.models.syntax import Apply, Call, Expression, Number, Power, Product, Reference, Sum
-
-
-def sign(x: float) -> float:
-    return (x > 0) - (x < 0)
-
-
-def normcdf(x: float, mean: float = 0.0, std: float = 1.0) -> float:
-    return math.erfc((mean - x) / (std * math.sqrt(2))) / 2
-
-
-def normpdf(x: float, mean: float = 0.0, std: float = 1.0) -> float:
-    return math.exp(-(((x - mean) / std) ** 2) / 2) / (std * math.sqrt(2 * math.pi))
+from policylab.models.functions import FURTHER, SMOOTH, Table, applied, normcdf, norminv, normpdf
+from policylab.models.syntax import Apply, Call, Expression, Number, Product, Reference, Sum, children
 
 
 def _round(x: float) -> float:
@@ -32,74 +19,74 @@ def _inverse(x: float) -> float:
     return 1 / x
 
 
-_MODEL_MATH = "log10 cbrt sin cos tan asin acos atan erf"
-_MATLAB_MATH = "floor ceil log2 sinh cosh tanh erfc gamma"
+def _modulo(x: float, divisor: float) -> float:
+    return x % divisor if divisor else x
+
+
+def _both(one: float, other: float) -> bool:
+    return bool(one and other)
+
+
+def _either(one: float, other: float) -> bool:
+    return bool(one or other)
+
+
+def logncdf(x: float, mean: float = 0.0, std: float = 1.0) -> float:
+    return normcdf(math.log(x), mean, std) if x > 0 else 0.0
+
+
+def lognpdf(x: float, mean: float = 0.0, std: float = 1.0) -> float:
+    return normpdf(math.log(x), mean, std) / x if x > 0 else 0.0
+
+
+def logninv(probability: float, mean: float = 0.0, std: float = 1.0) -> float:
+    return math.exp(norminv(probability, mean, std))
+
+
+def erfcinv(x: float) -> float:
+    return -norminv(x / 2) / math.sqrt(2)
+
+
+def erfinv(x: float) -> float:
+    return erfcinv(1 - x)
+
+
 COMPARISONS = {"<": "lt", ">": "gt", "<=": "le", ">=": "ge", "==": "eq", "!=": "ne"}
-# Each function with the numbers of arguments that it takes. A model block may use these.
-DYNARE_FUNCTIONS: dict[str, tuple[scalars.Function, tuple[int, ...]]] = {
+# Dynare's own model block may use these.
+DYNARE_FUNCTIONS: Table = {
     **{name: (function, (count,)) for name, (function, count) in scalars.FUNCTIONS.items()},
-    **{name: (getattr(math, name), (1,)) for name in _MODEL_MATH.split()},
+    **{name: FURTHER[name] for name in f"{SMOOTH} sign normcdf normpdf".split()},
     **{symbol: (getattr(operator, name), (2,)) for symbol, name in COMPARISONS.items()},
     "ln": (math.log, (1,)),
-    "sign": (sign, (1,)),
-    "normcdf": (normcdf, (1, 3)),
-    "normpdf": (normpdf, (1, 3)),
 }
-_FUNCTIONS = {
+FUNCTIONS: Table = {
     **DYNARE_FUNCTIONS,
-    **{name: (getattr(math, name), (1,)) for name in _MATLAB_MATH.split()},
+    **FURTHER,
+    **{name: (getattr(math, name), (1,)) for name in ("floor", "ceil", "gamma", "asinh", "acosh", "atanh")},
+    **{function.__name__: (function, (1, 3)) for function in (logncdf, lognpdf, logninv)},
+    **{function.__name__: (function, (1,)) for function in (erfinv, erfcinv)},
+    "gammaln": (math.lgamma, (1,)),
+    "real": (float, (1,)),
     "round": (_round, (1,)),
+    "fix": (math.trunc, (1,)),
     "inv": (_inverse, (1,)),
     "power": (math.pow, (2,)),
+    "mod": (_modulo, (2,)),
+    "rem": (math.fmod, (2,)),
+    "&": (_both, (2,)),
+    "|": (_either, (2,)),
 }
 
 
 def call(name: str, arguments: tuple[Expression, ...]) -> Expression:
-    if name.lower() not in _FUNCTIONS:
-        raise unknown_name("function or variable", name, filter(str.isidentifier, _FUNCTIONS))
-    name = name.lower()
-    function, counts = _FUNCTIONS[name]
-    if len(arguments) not in counts:
-        raise InputError(f"{name} takes {' or '.join(map(str, counts))} argument{'s' * (counts != (1,))}.")
-    return Call(name, arguments) if name in scalars.FUNCTIONS else Apply(name, function, arguments)
+    if name.lower() not in FUNCTIONS:
+        raise unknown_name("function or variable", name, filter(str.isidentifier, FUNCTIONS))
+    found = applied(name.lower(), arguments, FUNCTIONS)
+    return Call(found.name, arguments) if found.name in scalars.FUNCTIONS else found
 
 
-def children(expression: Expression) -> tuple[Expression, ...]:
-    match expression:
-        case Sum(first, second) | Product(first, second):
-            return first + second
-        case Power(base, exponent):
-            return base, exponent
-        case Call(arguments=arguments) | Apply(arguments=arguments):
-            return arguments
-    return ()
-
-
-def rebuilt(expression: Expression, change: Callable[[Expression], Expression]) -> Expression:
-    """Return the expression with `change` applied to each of its operands."""
-    match expression:
-        case Sum(first, second) | Product(first, second):
-            return type(expression)(tuple(map(change, first)), tuple(map(change, second)))
-        case Power(base, exponent):
-            return Power(change(base), change(exponent))
-        case Call(name, arguments):
-            return Call(name, tuple(map(change, arguments)))
-        case Apply(name, function, arguments):
-            return Apply(name, function, tuple(map(change, arguments)))
-    return expression
-
-
-def names_in(expression: Expression) -> Iterator[str]:
-    pending = [expression]
-    while pending:
-        part = pending.pop()
-        if isinstance(part, Reference):
-            yield part.name
-        pending += children(part)
-
-
-def evaluate(expression: Expression, value_of: Callable[[str], Any]) -> Any:
-    """Return a number, or an array if some names stand for arrays. What is undefined is NaN."""
+def evaluate(expression: Expression, value_of: Callable[[str], Any]) -> float:
+    """What is undefined is NaN."""
     operands = [evaluate(part, value_of) for part in children(expression)]
     match expression:
         case Number(value):
@@ -120,11 +107,8 @@ def evaluate(expression: Expression, value_of: Callable[[str], Any]) -> Any:
     return _apply(math.pow, operands)
 
 
-def _apply(function: scalars.Function, operands: list[Any]) -> Any:
-    if any(isinstance(operand, np.ndarray) for operand in operands):
-        columns = np.broadcast_arrays(*operands)
-        return np.array([_apply(function, point) for point in np.column_stack(columns).tolist()])
+def _apply(function: scalars.Function, operands: list[float]) -> float:
     try:
-        return float(function(*operands))
+        return math.nan if any(map(math.isnan, operands)) else float(function(*operands))
     except (ArithmeticError, ValueError):
         return math.nan

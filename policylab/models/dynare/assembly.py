@@ -9,23 +9,50 @@ import numpy as np
 from policylab.arrays import Array
 from policylab.errors import InputError
 from policylab.models import syntax
+from policylab.models.dynare.places import all_of
 from policylab.models.dynare.structure import Structure
 from policylab.models.dynare.values import Cell, Values
 from policylab.models.forms import CONSTANT, Linear
 from policylab.models.layout import MAX_UNKNOWNS
 from policylab.models.model import Model
 from policylab.models.scalars import Scalar
-from policylab.models.syntax import Expression, Reference, Source, Statement
+from policylab.models.syntax import Expression, Reference, Source, Statement, children
 from policylab.models.system import RESERVED, System
 
 
 def cells_behind(statements: Sequence[Statement], values: Values) -> list[Cell]:
-    """List the cells that the statements need, or refuse the first that has no value."""
-    cells = values.needed(part for statement in statements for part in _expressions(statement))
-    for cell in cells:
-        if cell.fault:
-            raise cell.place.error(cell.fault)
+    """List the cells that the statements need, or refuse those that have no value."""
+    cells = values.needed(part for statement in statements for part in expressions_of(statement))
+    if faults := [cell.place.error(cell.fault) for cell in cells if cell.fault]:
+        raise all_of(faults)
     return cells
+
+
+def needs_steady_state(statements: Sequence[Statement], cells: Sequence[Cell]) -> bool:
+    """Whether an equation is not linear, the objective not quadratic, or steady_state() is used."""
+    degrees = {cell.key: 0 for cell in cells}
+
+    def degree(expression: Expression) -> int:
+        parts = [degree(part) for part in children(expression)]
+        match expression:
+            case Reference(name):
+                return degrees.get(name, 1)
+            case syntax.Sum():
+                return max(parts, default=0)
+            case syntax.Product(factors) if not any(parts[len(factors) :]):
+                return min(sum(parts), 3)
+            case syntax.Power(_, syntax.Number(1 | 2 as power)):
+                return min(parts[0] * int(power), 3)
+        return 3 * any(parts)
+
+    for cell in cells:
+        if cell.value is None:
+            degrees[cell.key] = degree(cell.formula)
+    return any(
+        degree(part) > 1 + isinstance(statement, syntax.Objective)
+        for statement in statements
+        for part in expressions_of(statement)
+    )
 
 
 def assemble(
@@ -36,7 +63,8 @@ def assemble(
     instruments: Sequence[str],
 ) -> Source:
     """Put the declarations before the statements. The cells that are in force become the parameters."""
-    used = set(cells_behind(statements, values))
+    guards = [cell.reference for cell in values.guards]
+    used = {*cells_behind(statements, values), *values.needed(guards)}
     helpers = {key: cell for key, cell in values.workspace.items() if cell in used and key.isidentifier()}
     named = {
         key: cell
@@ -102,5 +130,5 @@ def curvature(system: System) -> tuple[list[tuple[str, int]], Array]:
         return list(index), (weights + weights.T) / 2
 
 
-def _expressions(statement: Statement) -> Iterator[Expression]:
+def expressions_of(statement: Statement) -> Iterator[Expression]:
     return (part for part in vars(statement).values() if isinstance(part, Expression))

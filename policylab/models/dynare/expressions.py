@@ -21,6 +21,12 @@ def parse_rest(tokens: Tokens) -> Expression:
     return expression
 
 
+def parse_term(tokens: Tokens) -> Expression:
+    """One of a list of values, each a signed number or a formula in brackets."""
+    is_negative = _sign(tokens)
+    return _negated(_atom(tokens, 0), is_negative)
+
+
 def _sum(tokens: Tokens, depth: int) -> Expression:
     added, subtracted = [_product(tokens, depth)], list[Expression]()
     while symbol := tokens.accept("+", "-"):

@@ -5,11 +5,22 @@ from typing import NamedTuple
 
 from policylab.models import syntax
 from policylab.models.calibration import Calibration
-from policylab.models.dynare.arithmetic import DYNARE_FUNCTIONS, children, evaluate, names_in, rebuilt
+from policylab.models.dynare.arithmetic import DYNARE_FUNCTIONS, evaluate
 from policylab.models.dynare.spelling import Names
 from policylab.models.forms import Expander, Indices
 from policylab.models.scalars import Program
-from policylab.models.syntax import Apply, Expression, Number, Power, Product, Reference, Sum
+from policylab.models.syntax import (
+    Apply,
+    Expression,
+    Number,
+    Power,
+    Product,
+    Reference,
+    Sum,
+    children,
+    names_in,
+    rebuilt,
+)
 
 
 class FlatEquation(NamedTuple):

@@ -1,115 +1,201 @@
-"""Follow loose MATLAB just far enough to know that skipping it is safe.
+"""Follow loose MATLAB just far enough to know that skipping the rest is safe.
 
-Arithmetic assignments and `set_param_value` are carried out. Whatever else a statement might change becomes
-unknown, which is an error only if a later solve command depends on it.
+Arithmetic on numbers and vectors, `load` and `set_param_value` are carried out. Whatever else a statement might
+change becomes unknown, which is an error only if a later solve command depends on it.
 """
 
-import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from policylab.errors import InputError
-from policylab.files.text import read_text
-from policylab.models.dynare.expressions import parse_rest
+from policylab.models.dynare import stored
+from policylab.models.dynare.companions import (
+    RUNS_TEXT,
+    SETS_PARAMETERS,
+    WORD,
+    WRITES_FILES,
+    WRITES_MODEL,
+    Companions,
+)
+from policylab.models.dynare.matlab_syntax import parse_matlab
 from policylab.models.dynare.options import MATTERING, Options
-from policylab.models.dynare.places import LocatedError, Place
-from policylab.models.dynare.scanner import Matlab
-from policylab.models.dynare.structure import Structure
-from policylab.models.dynare.tokens import Tokens
+from policylab.models.dynare.places import Place
+from policylab.models.dynare.scanner import CLOSERS, OPENERS, Matlab, sides
+from policylab.models.dynare.shocks import Shocks
+from policylab.models.dynare.structure import DISCOUNT, Structure
 from policylab.models.dynare.values import Cell, Values
+from policylab.models.dynare.vectors import Matrix, Vectors, matrix
+from policylab.models.dynare.workspace import Workspace
+from policylab.models.syntax import Call, Number
 
-LONGEST_FORMULA = 10_000
-
-_OPENERS = ("if", "for", "parfor", "while", "switch", "try", "do", "function", "unwind_protect")
-_CLOSERS = ("end", "until", "end_try_catch", "end_unwind_protect", *(f"end{word}" for word in _OPENERS))
-_WORD = re.compile(r"[A-Za-z_]\w*")
 _PATH = re.compile(r"\b[A-Za-z_]\w*+(?:\.[A-Za-z_]\w*+)*+")
-_PIECE = re.compile(r"""(?<![\w)\]}.'])'[^']*'|"[^"]*"|[=<>~!]=|\+\+$|--$|[][(){}=]""")
 _SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
-_SETS_PARAMETERS = re.compile(r"\b(?:set_param_value|set_all_parameters|set_parameters|set_shocks_param)\b")
-_WRITES_MODEL = re.compile(r"\bM_\.(?:params|Sigma_e)\b[^=\n;]{0,200}=(?!=)")
 _SOLVERS = re.compile(r"\b(stoch_simul|discretionary_policy|ramsey_policy|osr|resol)\s*\(")
-_RUNS_TEXT = ("eval", "evalin", "evalc", "assignin", "load", "run", "source")
+_FINDS_STEADY_STATE = re.compile(
+    r"\b(?:stoch_simul|\w+_policy|resol|steady_?|check|resid|evaluate_steady\w*)\b"
+)
+_DOES_NOTHING = frozenset(
+    [
+        "clc",
+        "close",
+        "clf",
+        "figure",
+        "drawnow",
+        "tic",
+        "toc",
+        "pause",
+        "more",
+        "hold",
+        "grid",
+        "format",
+        "warning",
+        "skipline",
+        "beep",
+        "shg",
+        "who",
+        "whos",
+        "return",
+        "break",
+        "continue",
+        "else",
+        "catch",
+        "try",
+        "otherwise",
+        "do",
+        "legend",
+        "box",
+        "subplot",
+        "orient",
+        "dbstop",
+    ]
+)
 # Writing to these, or to a field of them, changes what a later command solves.
 _DECISIVE = (
-    *("M_.params", "M_.Sigma_e", "M_.Correlation_matrix", "M_.osr", "oo_.exo_steady_state", "Sigma_e"),
+    *("M_.params", "M_.Sigma_e", "M_.Correlation_matrix", "M_.osr", "oo_.exo_steady_state", "optim_weights_"),
     *("options_.ramsey_policy", "options_.discretionary_policy", "options_.instruments", "options_.bandpass"),
-    *("options_.ACES_solver", "options_.occbin", "options_.planner_discount", "optim_weights_"),
+    *("options_.ACES_solver", "options_.occbin", "options_.planner_discount", "oo_.exo_det_steady_state"),
+)
+# These are the start of a search for the steady state, and what a deterministic path is made of.
+START = ("oo_.steady_state",)
+PATH = (
+    *START,
+    "oo_.endo_simul",
+    "oo_.exo_simul",
+    "M_.det_shocks",
+    "M_.endo_histval",
+    "ys0_",
+    "ex0_",
+    "options_.periods",
 )
 
 
 class Bystander:
-    def __init__(self, structure: Structure, values: Values, options: Options, folder: Path) -> None:
-        self._structure, self._values, self._options, self._folder = structure, values, options, folder
-        self.controls: list[Place] = []  # the ifs and loops that are open
-        self.hazard: LocatedError | None = None  # why no solve command can be answered from here on
+    def __init__(
+        self, structure: Structure, values: Values, options: Options, shocks: Shocks, folder: Path
+    ) -> None:
+        self._structure, self._values, self._options, self._shocks = structure, values, options, shocks
+        self.companions = Companions(folder)
+        self.workspace = Workspace(values, self.companions)
         self.has_returned = False
         self.skipped: list[Place] = []
         self.notes: list[str] = []
-        self._files: dict[str, str] = {}
-        self._families: dict[str, set[str]] = {}  # each structure's fields, by their dotted names
-
-    def unsettle(self, place: Place, what: str) -> None:
-        self.hazard = self.hazard or place.error(
-            f"{what}, so the lab cannot tell what a later solve command would use. "
-            "Remove it, or move it to the end."
-        )
-
-    def guarded(self, cell: Cell) -> Cell:
-        """Inside an if or a loop, an assignment may or may not happen."""
-        if not self.controls:
-            return cell
-        fault = (
-            f"{cell.name} is set inside a MATLAB if or loop, which the lab does not run. Use @#if or @#for."
-        )
-        return self._values.unknown(cell.name, cell.place, fault)
+        self.written: dict[str, Place] = {}  # where each of PATH was last written to
+        self.on_steady_state: Callable[[Place], None] = lambda place: None
+        self._saved: list[str] = []  # the skipped statements that write files
+        self._has_model_text = False  # whether some text, if it were run, would write to the model
 
     def read(self, statement: Matlab) -> None:
-        text, place = statement
-        word = found[0] if (found := _WORD.match(text)) else ""
-        if word in ("else", "try", "otherwise", "do") and text != word:
-            self.read(Matlab(word, place))
-            self.read(Matlab(re.sub(r"^(?:(?:else|otherwise)\s+)+|^\w+\s*", "", text, count=1), place))
-            return
-        if word in _OPENERS:
-            self.controls.append(place)
-        elif word in _CLOSERS:
-            del self.controls[-1:]
+        text, place, word, controls = statement.text, statement.place, statement.word, self.workspace.controls
+        if word in OPENERS:
+            controls.append(place)
+        elif word in CLOSERS:
+            del controls[-1:]
         if solver := _SOLVERS.search(text):
             self.notes.append(f"{place}: {solver[1]} is called from MATLAB here, which makes no case.")
             if solver[1] == "osr":
-                self.unsettle(place, "this MATLAB optimises parameters")
-        if word == "return" and not self.controls:
+                self.workspace.unsettle(place, "this MATLAB optimises parameters")
+        if word == "return" and not controls:
             self.has_returned = True
             self.notes.append(f"{place}: the script ends at this 'return', as in Dynare.")
+        elif word == "error" and not controls and not sides(text)[0]:
+            raise place.error(f"the file stops here, with {text[:200]}.")
         elif setting := _SET_PARAMETER.fullmatch(text):
             self._set_parameter(setting[1], setting[2], place)
-        elif not self._assign(text, place):
+        elif not (self._load(text, place) or self._assign(text, place)):
             self.skipped.append(place)
-            self._side_effects(word, text, place)
+            self.side_effects(word, text, place)
 
-    def _computed(self, name: str, text: str, place: Place) -> Cell:
+    def computed(self, name: str, text: str, place: Place) -> Cell:
+        return self._worked_out(name, lambda vectors: vectors.value(parse_matlab(text)), text, place)
+
+    def side_effects(self, word: str, text: str, place: Place) -> None:
+        workspace, companions, words = self.workspace, self.companions, set(WORD.findall(text))
+        if word in ("addpath", "cd"):
+            companions.look_in(text)
+            return
+        reaches = [companions.reach(name) for name in words if companions.text(name) is not None]
+        runs_text = word in RUNS_TEXT or bool(words & (RUNS_TEXT - {"load", "run", "source"}))
+        self._has_model_text |= bool(
+            WRITES_MODEL.search(text) or re.search(r"""['"]M_(?:\.params|['"])""", text)
+        )
+        is_hidden = word in ("run", "source") or (text == word and not companions.is_complete)
+        is_known = reaches or word in (*_DOES_NOTHING, *CLOSERS) or word in self._values.workspace
+        if (
+            SETS_PARAMETERS.search(text)
+            or any(one.model for one in reaches)
+            or (runs_text and self._has_model_text)
+        ):
+            workspace.unsettle(place, "this MATLAB may set parameters or shocks")
+        elif word == "dynare" or (is_hidden and not is_known):
+            workspace.unsettle(place, "this MATLAB runs a file that the lab cannot look at")
+        if _FINDS_STEADY_STATE.search(text) or any(
+            _FINDS_STEADY_STATE.search(companions.text(one) or "") for one in words
+        ):
+            self.on_steady_state(place)
+        self._saved += [text] * bool(words & WRITES_FILES) + [""] * any(one.saves for one in reaches)
+        if runs_text or any(one.everything for one in reaches):
+            workspace.forget_all(place)
+        elif word in ("clear", "clearvars", "global"):
+            is_listed = re.fullmatch(r"\w+(?:\s+(?!all\b)\w+)+", text)
+            workspace.forget_among(words - {word} if is_listed else set(self._values.workspace), place)
+        for reach in reaches:
+            workspace.forget_among(reach.names, place)
+
+    def _worked_out(self, name: str, work: Callable[[Vectors], Matrix], text: str, place: Place) -> Cell:
         try:
-            written = parse_rest(Tokens.of(text if len(text) <= LONGEST_FORMULA else "", place))
+            parse_matlab(text)
         except InputError:
             return self._values.unknown(name, place, f"{name} is set by MATLAB that the lab cannot run.")
-        return self.guarded(self._values.compute(name, written, place, self._values.workspace.get))
+        return self.workspace.guarded(self._values.worked_out(name, work, place, self._values.workspace.get))
 
     def _set_parameter(self, name: str, text: str, place: Place) -> None:
-        if name != "optimal_policy_discount_factor" and self._structure.kind(name) != "parameters":
-            self.unsettle(place, f"set_param_value names {name[:80]!r}, which is not a declared parameter")
-        self._values.assign(self._computed(name, text, place))
+        if name != DISCOUNT and self._structure.kind(name) != "parameters":
+            self.workspace.unsettle(
+                place, f"set_param_value names {name[:80]!r}, which is not a declared parameter"
+            )
+        cell = self.computed(name, text, place)
+        if cell.fault:
+            self.side_effects("", text, place)
+        self._values.assign(cell)
 
     def _assign(self, text: str, place: Place) -> bool:
         """Deal with an assignment, and say whether its value is known."""
-        target, value = _sides(text)
-        if _PATH.fullmatch(target):
-            cell = self._computed(target, value, place)
-            self._write(cell)
-            return not cell.fault and not target.startswith(("options_", "M_", "oo_"))
+        target, value = sides(text)
+        if target.startswith("M_.Sigma_e") and self._set_covariance(target, value, place):
+            return True
         names = _PATH.findall(target)
+        if (
+            cell := self.computed(target, value, place)
+            if _PATH.fullmatch(target)
+            else self._part(target, value, place)
+        ):
+            self._write(cell)
+            return (not cell.fault or cell.items is not None) and not target.startswith(
+                ("options_", "M_", "oo_")
+            )
         # Where one statement runs into another, as in `if a b = 1`, any of the names may be the one assigned.
-        runs_on = "=" in target or (names and names[0] in (*_OPENERS, "elseif", "case", "catch"))
+        runs_on = "=" in target or (names and names[0] in (*OPENERS, "elseif", "case", "catch"))
         if not runs_on and not target.startswith("["):
             names = names[:1]
         elif _SOLVERS.match(value) or value.startswith("evaluate_"):
@@ -121,60 +207,81 @@ class Bystander:
             )
         return False
 
-    def _write(self, cell: Cell) -> None:
+    def _part(self, target: str, value: str, place: Place) -> Cell | None:
+        """A vector after `name(indices) = value`."""
+        try:
+            written = parse_matlab(target)
+        except InputError:
+            return None
+        if not (isinstance(written, Call) and _PATH.fullmatch(name := written.function)):
+            return None
+        if name.startswith(("options_", "M_", "oo_")) or name in (*OPENERS, "elseif"):
+            return None
+
+        def changed(vectors: Vectors) -> Matrix:
+            is_new = name not in self._values.workspace and self._values.shadow(name, False) is None
+            table = matrix([]) if is_new else vectors.value(parse_matlab(name))
+            return vectors.with_items(table, written.arguments, vectors.value(parse_matlab(value)))
+
+        return self._worked_out(name, changed, value, place)
+
+    def _set_covariance(self, target: str, value: str, place: Place) -> bool:
+        """The whole of M_.Sigma_e, or one variance."""
+        cell = self.computed("M_.Sigma_e", value, place)
+        if target == "M_.Sigma_e":
+            return (cell.items is not None or not cell.fault) and self._shocks.set_matrix(cell)
+        found = re.fullmatch(r"M_\.Sigma_e\s*\(\s*(\d{1,4})\s*,\s*\1\s*\)", target)
+        return bool(found and not cell.fault and self._shocks.set_variance(int(found[1]) - 1, cell))
+
+    def _load(self, text: str, place: Place) -> bool:
+        target, value = sides(text)
+        if not re.match(r"load\b", value if target else text) or (target and not _PATH.fullmatch(target)):
+            return False
+        try:
+            path, contents, is_text = stored.load(value if target else text, self.companions)
+            if any(
+                path.stem in one or not re.match(r"""\w+(?:\s+\w|\s*\(\s*['"])""", one) for one in self._saved
+            ):
+                raise InputError("skipped MATLAB may have written its file")
+        except InputError as error:
+            if target:
+                return False
+            if re.search(r"_results|\bM_\b", text):
+                self.workspace.unsettle(place, "this MATLAB loads another run's model")
+            self.skipped.append(place)
+            self.workspace.forget_all(place, f"a load that the lab cannot follow as {error}")
+            return True
+        if target and not is_text:
+            self._write(self._values.unknown(target, place, f"{target} is a structure without that field."))
+        for name, numbers in contents.items():
+            name = name if not target else target if is_text else f"{target}.{name}"
+            if numbers is None:
+                cell = self._values.unknown(
+                    name, place, f"{name} in {path.name} is not a small array of numbers."
+                )
+            else:
+                items = matrix([[Number(number) for number in row] for row in numbers.tolist()])
+                cell = self._values.holding(name, items, place)
+            self._write(self.workspace.guarded(cell), is_loaded=True)
+        return True
+
+    def _write(self, cell: Cell, is_loaded: bool = False) -> None:
         name, values = cell.name, self._values
-        if any(f"{one}.".startswith(f"{name}.") or name.startswith(f"{one}.") for one in _DECISIVE):
-            self.unsettle(cell.place, f"this MATLAB writes to {name}")
+
+        def touches(field: str) -> bool:
+            return f"{field}.".startswith(f"{name}.") or name.startswith(f"{field}.")
+
+        if any(map(touches, _DECISIVE)):
+            self.workspace.unsettle(cell.place, f"this MATLAB writes to {name}")
         elif name.removeprefix("options_.") in MATTERING and name.startswith("options_."):
-            self._options.set(name.removeprefix("options_."), None if cell.fault else cell.value, cell.place)
-        family = self._families.setdefault(name.partition(".")[0], set())
-        values.spend(len(family))
-        self._forget([one for one in family if one.startswith(f"{name}.")], cell.place)
-        family.add(name)
-        values.workspace[name] = (
-            cell if self._structure.kind(name).startswith("var") else values.unless_fixed(cell)
+            self._options.assign(name.removeprefix("options_."), cell)
+        self.written |= dict.fromkeys(filter(touches, PATH), cell.place)
+        self.workspace.write(
+            name, cell if self._structure.kind(name).startswith("var") else values.unless_fixed(cell)
         )
-        if self._structure.kind(name) == "parameters" and name in values.parameters and not self.controls:
+        is_parameter = self._structure.kind(name) == "parameters" and name in values.parameters
+        if is_parameter and not self.workspace.controls:
+            how = "load sets only MATLAB's variables" if is_loaded else "the line starts as MATLAB"
             self.notes.append(
-                f"{cell.place}: the line starts as MATLAB, so, as in Dynare, it leaves the "
-                f"parameter {name} as it was."
+                f"{cell.place}: {how}, so, as in Dynare, it leaves the parameter {name} as it was."
             )
-
-    def _side_effects(self, word: str, text: str, place: Place) -> None:
-        called = {name: self._file(name) for name in _WORD.findall(text)[:100]}
-        runs_text = word in _RUNS_TEXT or "evalc" in called
-        hidden = "\n".join([*called.values(), text if runs_text else ""])
-        if _SETS_PARAMETERS.search(text + hidden) or _WRITES_MODEL.search(hidden):
-            self.unsettle(place, "this MATLAB may set parameters or shocks")
-        elif word == "load" and re.search(r"_results|\bM_\b", text):
-            self.unsettle(place, "this MATLAB loads another run's model")
-        is_script = called.get(word) and not re.search(r"^[ \t]*function\b", called[word], re.MULTILINE)
-        if runs_text or is_script:
-            self._forget(list(self._values.workspace), place)
-
-    def _forget(self, names: list[str], place: Place) -> None:
-        workspace = self._values.workspace
-        self._values.spend(len(names))
-        for name in names:
-            if name in workspace and not workspace[name].fault:
-                fault = f"this MATLAB, which the lab cannot run, may change {name}, and a later line uses it."
-                workspace[name] = self._values.unless_fixed(self._values.unknown(name, place, fault))
-
-    def _file(self, name: str) -> str:
-        """Return what matters in the user's own name.m beside the .mod file: nothing, if there is none."""
-        if name not in self._files:
-            path = self._folder / f"{name}.m"
-            text = re.sub("%.*", "", read_text(path)) if os.path.isfile(path) else ""
-            signs = (_SETS_PARAMETERS, _WRITES_MODEL, re.compile(r"^[ \t]*function\b", re.MULTILINE), _WORD)
-            self._files[name] = "\n".join(found[0] for sign in signs if (found := sign.search(text)))
-        return self._files[name]
-
-
-def _sides(text: str) -> tuple[str, str]:
-    """Split an assignment at its last '='. Anything else has two empty sides."""
-    depth, start, end = 0, 0, len(text)
-    for found in _PIECE.finditer(text):
-        depth += (found[0] in ("(", "[", "{")) - (found[0] in (")", "]", "}"))
-        if found[0] in ("=", "++", "--") and (not depth or text.startswith(("for(", "for ("))):
-            start, end = found.span()
-    return text[:start].strip(), text[end:].strip()

@@ -6,9 +6,18 @@ silently drops a product of an instrument and another variable.
 
 from collections.abc import Collection
 
-from policylab.models.dynare.arithmetic import children, names_in, rebuilt
 from policylab.models.dynare.flat import FlatEquation, FlatModel
-from policylab.models.syntax import Expression, Number, Power, Product, Reference, Sum
+from policylab.models.syntax import (
+    Expression,
+    Number,
+    Power,
+    Product,
+    Reference,
+    Sum,
+    children,
+    names_in,
+    rebuilt,
+)
 
 
 class Restatement:

@@ -1,25 +1,26 @@
 """The policy that is in force, and the step that a solve command makes of it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from policylab.errors import InputError
 from policylab.models import syntax
-from policylab.models.dynare.assembly import assemble, cells_behind, curvature, negated, system_of
+from policylab.models.dynare.assembly import assemble, cells_behind, needs_steady_state, system_of
 from policylab.models.dynare.equations import Translation
 from policylab.models.dynare.expressions import parse_rest
-from policylab.models.dynare.places import LocatedError, Place
+from policylab.models.dynare.keywords import PATH_SOLVES
+from policylab.models.dynare.levels import Rest
+from policylab.models.dynare.options import Options
+from policylab.models.dynare.places import LocatedError, Place, all_of
 from policylab.models.dynare.scanner import Command
+from policylab.models.dynare.signs import as_loss
 from policylab.models.dynare.simple_rules import SimpleRules
-from policylab.models.dynare.structure import Structure, Written
+from policylab.models.dynare.structure import DISCOUNT, Structure, Written
 from policylab.models.dynare.tokens import Tokens
-from policylab.models.dynare.values import Cell, Values
+from policylab.models.dynare.values import Values
 from policylab.models.model import Model
+from policylab.models.nonlinear.steady_state import NoSteadyStateError
 from policylab.models.syntax import Number, Product, Source, Statement, Sum
-
-DISCOUNT = "optimal_policy_discount_factor"
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Step:
     """One solve command: the model as it stands there, and the policy to solve it under.
 
     After an `osr`, the parameters named in `inherited` take their values from the solved step whose number,
-    counted from 1, is `inherits_optimised`.
+    counted from 1, is `inherits_optimised`. The last three fields are the command's options of those names.
     """
 
     model: Model
@@ -37,6 +38,9 @@ class Step:
     irf_periods: int | None
     inherits_optimised: int | None = None
     inherited: tuple[str, ...] = ()
+    irf_shocks: tuple[str, ...] = ()
+    hp_filter: float | None = None
+    bandpass_filter: tuple[float, float] | None = None
 
 
 class Planner:
@@ -47,6 +51,7 @@ class Planner:
         self._objective: Written | None = None
         self._instruments: list[str] = []
         self._has_optimised = False
+        self.is_nonlinear = False  # the latest step's model
 
     def read_objectives(self, commands: Sequence[Command]) -> None:
         if len(commands) > 1:
@@ -76,34 +81,35 @@ class Planner:
                 )
 
     def step(
-        self,
-        command: Command,
-        number: int,
-        levels: Mapping[str, Cell],
-        shocks: list[Statement],
-        irf: int | None,
+        self, command: Command, number: int, rest: Rest, given: list[Statement], options: Options
     ) -> Step:
-        place = command.place
+        """`given` are the shocks, and any path."""
+        place, structure, values = command.place, self._structure, self._values
         policy = "optimal-rule" if command.keyword == "osr" else self._policy
-        is_planned = policy in ("commitment", "discretion")
+        is_planned, in_logs = policy in ("commitment", "discretion"), bool(options.value("loglinear"))
         instruments = self._checked_instruments(command, is_planned)
-        translation = Translation(
-            self._structure, self._values, levels, self._objective if is_planned else None
+        translation = Translation(structure, values, rest.means, values.parameters)
+        statements = translation.equations()
+        statements += (
+            self._plan(translation, place) if is_planned else self._rule(translation, command, in_logs)
         )
-        statements = [*shocks, *translation.equations()]
-        statements += self._plan(translation, place) if is_planned else self._rule(translation, command)
         statements += translation.expectations
-        inherited = self.rules.inherited(number, cells_behind(statements, self._values), place)
-        source = assemble(self._name, self._structure, self._values, statements, instruments)
-        model = self._compiled(source, place)
-        self._values.spend(2 * system_of(model).work + 10 * len(source.statements))
-        if is_planned or (policy == "optimal-rule" and not self.rules.weights):
-            model = self._as_loss(model, source, policy)
-        if any(one.only == "static" for one in self._structure.equations):
+        if in_logs or needs_steady_state(statements, cells_behind([*given, *statements], values)):
+            statements += rest.statements()
+        statements = [*given, *statements]
+        inherited = self.rules.inherited(number, cells_behind(statements, values), place)
+        source = assemble(self._name, structure, values, statements, instruments)
+        source = replace(source, in_logs=in_logs, stable_below=options.stable_below)
+        model = self._compiled(source, command, rest)
+        values.spend(2 * system_of(model).work + 10 * len(source.statements))
+        if self._objective and (is_planned or (policy == "optimal-rule" and not self.rules.weights)):
+            model = as_loss(model, policy, self._objective.place, self._notes)
+        if any(one.only == "static" for one in structure.equations) and not self.is_nonlinear:
             self._notes.append(
                 "Equations tagged [static] set only steady_state(); means come from the dynamic ones."
             )
-        return Step(model, policy, command.keyword, place.line, irf, *inherited)
+        periods, *shown = options.display
+        return Step(model, policy, command.keyword, place.line, periods, *inherited, *shown)  # type: ignore[arg-type]
 
     def _checked_instruments(self, command: Command, is_planned: bool) -> list[str]:
         variables = len(self._structure.names("var"))
@@ -137,56 +143,47 @@ class Planner:
     def _planner_loss(self, translation: Translation) -> Statement:
         assert self._objective
         _, written, place = self._objective
-        return syntax.Objective("loss", translation.translate(written, place), where=str(place))
+        return syntax.Objective("loss", translation.translate(written, place, "objective"), where=str(place))
 
-    def _rule(self, translation: Translation, command: Command) -> list[Statement]:
+    def _rule(self, translation: Translation, command: Command, in_logs: bool) -> list[Statement]:
         is_osr = command.keyword == "osr"
         self._has_optimised |= is_osr
         statements = self.rules.coefficients(command.place) if is_osr else []
         if self._has_optimised and self.rules.weights:
             terms = [
-                Product((weight.reference, translation.translate(square.value, square.place)))
-                for weight, square in self.rules.variances()
+                Product((weight.reference, translation.translate(square.value, square.place, "objective")))
+                for weight, square in self.rules.variances(in_logs)
             ]
             return [*statements, syntax.Objective("loss", Sum(tuple(terms)), where=str(command.place))]
         if is_osr and self._objective is None:
             raise command.place.error("osr needs an optim_weights block before it.")
         return [*statements, self._planner_loss(translation)] if is_osr else []
 
-    @staticmethod
-    def _compiled(source: Source, place: Place) -> Model:
+    def _compiled(self, source: Source, command: Command, rest: Rest) -> Model:
         try:
             model = Model(source)
-            system_of(model).program.run({})
+            system = system_of(model)
+            self.is_nonlinear = system.is_nonlinear
+            if approximation := system.approximation:
+                self._check_linearity(approximation.first_nonlinear_equation, command)
+                # Where the user has set a value, the file's steady state need no longer hold.
+                if not self._values.fixed and (fault := approximation.stated_fault()):
+                    raise LocatedError(fault)
+            system.program.run({})
+        except NoSteadyStateError as error:
+            raise all_of([error, *(cell.place.error(cell.fault) for cell in rest.unknown)]) from None
         except InputError as error:
-            raise (LocatedError(error) if ", line " in str(error) else place.error(error)) from None
+            raise (LocatedError(error) if ", line " in str(error) else command.place.error(error)) from None
         return model
 
-    def _as_loss(self, model: Model, source: Source, policy: str) -> Model:
-        """Dynare solves first-order conditions, so its files give a loss or its negative alike."""
-        assert self._objective
-        place, system = self._objective.place, system_of(model)
-        terms, weights = curvature(system)
-        if not np.isfinite(weights).all():
-            raise place.error("a weight in planner_objective is too large.")
-        if not weights.any():
-            raise place.error(
-                "planner_objective must be quadratic in the variables, with a weight other than zero."
+    def _check_linearity(self, where: str, command: Command) -> None:
+        if where and self._structure.is_declared_linear:
+            raise LocatedError(
+                f"{where}: this is nonlinear, but the block is model(linear). Mend it, or remove that option "
+                "to have the model expanded round its steady state."
             )
-        chosen = np.array([name in system.instruments and not shift for name, shift in terms])
-        if policy == "discretion" and weights[chosen][:, ~chosen].any():
-            self._notes.append(
-                f"{place}: the objective multiplies an instrument by another variable. The lab keeps that "
-                "term; Dynare 5 drops it under discretion."
+        if self.is_nonlinear and command.keyword in PATH_SOLVES:
+            raise command.place.error(
+                f"{command.keyword} gives the exact path of a nonlinear model ({where or 'see its objective'}), "
+                "which the lab cannot. For a first-order path, use stoch_simul and [projection] in a scenario."
             )
-        roots = np.linalg.eigvalsh(weights / np.abs(weights).max())
-        if roots[0] >= -1e-10:
-            return model
-        if roots[-1] <= 1e-10:
-            self._notes.append(f"{place}: planner_objective is welfare, so the loss is its negative.")
-            return Model(negated(source))
-        if weights.diagonal().min() < 0:
-            raise place.error(
-                "planner_objective has squares of both signs, so it is neither a loss nor welfare."
-            )
-        return model

@@ -7,6 +7,7 @@ MATLAB to the end of the line.
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from copy import copy
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -17,6 +18,11 @@ from policylab.models.dynare.tokens import TOKEN, Token, Tokens
 MAX_TOKENS = 200_000
 MAX_STATEMENTS = 20_000
 
+OPENERS = ("if", "for", "parfor", "while", "switch", "try", "do", "function", "unwind_protect")
+CLOSERS = ("end", "until", "end_try_catch", "end_unwind_protect", *(f"end{word}" for word in OPENERS))
+
+_WORD = re.compile(r"[A-Za-z_]\w*")
+_SIDE_PIECE = re.compile(r"""(?<![\w)\]}.'])'[^']*'|"[^"]*"|[=<>~!]=|\+\+$|--$|[][(){}=]""")
 _GAP = re.compile(r"(?:[\s;\x1a]+|(?://|%)[^\n]*|/\*(?s:.*?)\*/)*+")
 _START = re.compile(r"[ \t]*([A-Za-z_]\w*+)(\s*=(?!=)|\.|\s*\(\s*(?:M_|var_list_)\s*[,)])?")
 _VERBATIM_END = re.compile(r"\bend\s*;", re.IGNORECASE)
@@ -35,10 +41,28 @@ class Command(NamedTuple):
     place: Place
     body: tuple[Tokens, ...] = ()
 
+    def afresh(self) -> "Command":
+        """A loop reads the same command again."""
+        return self._replace(tokens=copy(self.tokens), body=tuple(map(copy, self.body)))
+
 
 class Matlab(NamedTuple):
     text: str
     place: Place
+
+    @property
+    def word(self) -> str:
+        return found[0] if (found := _WORD.match(self.text)) else ""
+
+
+def sides(text: str) -> tuple[str, str]:
+    """Split a MATLAB assignment at its last '='. Anything else has two empty sides."""
+    depth, start, end = 0, 0, len(text)
+    for found in _SIDE_PIECE.finditer(text):
+        depth += (found[0] in ("(", "[", "{")) - (found[0] in (")", "]", "}"))
+        if found[0] in ("=", "++", "--") and (not depth or text.startswith(("for(", "for ("))):
+            start, end = found.span()
+    return text[:start].strip(), text[end:].strip()
 
 
 class Scanner:
@@ -56,6 +80,10 @@ class Scanner:
                 raise statement.place.error(f"a file may have at most {MAX_STATEMENTS:,} statements.")
             yield statement
 
+    def as_matlab(self) -> Iterator[Matlab]:
+        """The statements of a file that is all MATLAB."""
+        return self._matlab(len(self._text), is_verbatim=True)
+
     def _statements(self) -> Iterator[Command | Matlab]:
         while self._skip_gap():
             place, start = self._place(), _START.match(self._text, self._position)
@@ -65,13 +93,17 @@ class Scanner:
                 tokens = self._statement()
                 tokens.take()
                 if keyword == "verbatim":
-                    yield from self._verbatim(place)
+                    yield from self._verbatim()
                 else:
                     yield Command(
                         keyword, tokens, place, self._body(keyword, place) if keyword in BLOCKS else ()
                     )
             elif start and start[1] in self.parameters and (start[2] or "").endswith("="):
                 yield Command("=", self._statement(), place)
+            elif start and start[1] == "Sigma_e" and (start[2] or "").endswith("="):
+                # Its rows end in semicolons, so it is cut out as MATLAB is.
+                text = next(self._matlab(len(self._text), is_verbatim=False)).text
+                yield Command("Sigma_e", Tokens([Token("string", text, place)], place), place)
             else:
                 yield from self._matlab(len(self._text), is_verbatim=False)
 
@@ -118,12 +150,11 @@ class Scanner:
             body += [statement] if statement else []
         raise place.error(f"the {keyword} block has no 'end;'.")
 
-    def _verbatim(self, place: Place) -> Iterator[Matlab]:
+    def _verbatim(self) -> Iterator[Matlab]:
         end = _VERBATIM_END.search(self._text, self._position)
-        if not end:
-            raise place.error("the verbatim block has no 'end;'.")
-        yield from self._matlab(end.start(), is_verbatim=True)
-        self._position = end.end()
+        # As in Dynare, a block that is never closed runs to the end of the file.
+        yield from self._matlab(end.start() if end else len(self._text), is_verbatim=True)
+        self._position = end.end() if end else len(self._text)
 
     def _matlab(self, end: int, is_verbatim: bool) -> Iterator[Matlab]:
         """Yield the statements up to `end` or, outside a verbatim block, those of one line."""

@@ -1,6 +1,5 @@
 """Read a .mod file as a script: each solve command becomes a step, with the values in force at that point."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -9,20 +8,25 @@ from pathlib import Path
 from policylab.checks import file_name, finite_number, require
 from policylab.files.text import read_text
 from policylab.models.dynare.interpreter import Interpreter
+from policylab.models.dynare.keywords import PLANNING
 from policylab.models.dynare.macro import expand
 from policylab.models.dynare.places import Place
 from policylab.models.dynare.planner import Step
 from policylab.models.dynare.scanner import Command, Matlab, Scanner
-from policylab.models.dynare.structure import Structure
+from policylab.models.dynare.structure import DISCOUNT, Structure
 from policylab.models.system import RESERVED
 
 
 @dataclass(frozen=True)
 class Script:
-    """A .mod file's steps, in order, and what a reader of their numbers should know."""
+    """A .mod file's steps, in order, and what a reader of their numbers should know.
+
+    If a solve command after these steps cannot be run, `refusal` says why.
+    """
 
     steps: tuple[Step, ...]
     notes: tuple[str, ...]
+    refusal: str = ""
 
 
 def read_script(path: str | Path, overrides: Mapping[str, object] = {}) -> Script:
@@ -43,18 +47,14 @@ def parse_script(text: str, path: Path, overrides: Mapping[str, object] = {}) ->
     for statement in scanner:
         if isinstance(statement, Matlab) or not structure.read(statement):
             commands.append(statement)
+            if isinstance(statement, Command) and statement.keyword in PLANNING:
+                scanner.parameters.add(DISCOUNT)
         elif statement.keyword == "parameters":
             names = (token.text for token in statement.tokens.all)
             scanner.parameters.update(name for name in names if structure.kind(name) == "parameters")
     end = next((line.place for line in reversed(lines) if line.text.strip()), Place(path.name, 1))
     if not structure.equations:
         raise end.error("the file has no model block with an equation in it.")
-    companion = path.with_name(f"{path.stem}_steadystate.m")
-    if os.path.isfile(companion):
-        raise structure.equations[0].place.error(
-            f"Dynare would run {companion.name}, which may set parameters. Move its formulas into a "
-            "steady_state_model block, or move the file away."
-        )
     fixed = {
         name: finite_number(name, value)
         for name, value in overrides.items()
@@ -62,7 +62,9 @@ def parse_script(text: str, path: Path, overrides: Mapping[str, object] = {}) ->
     }
     interpreter = Interpreter(path, structure, fixed)
     steps = interpreter.run(commands, end)
-    return Script(steps, (*dict.fromkeys(interpreter.notes), *_skipped(interpreter.matlab.skipped)))
+    return Script(
+        steps, (*dict.fromkeys(interpreter.notes), *_skipped(interpreter.matlab.skipped)), interpreter.refusal
+    )
 
 
 def _skipped(places: Sequence[Place]) -> list[str]:

@@ -9,7 +9,7 @@ from policylab.models.dynare.scanner import Command
 from policylab.models.dynare.structure import Structure, Written
 from policylab.models.dynare.tokens import Tokens
 from policylab.models.dynare.values import Cell, Values
-from policylab.models.syntax import Call, Expression, Interval, Product, Reference, Sum
+from policylab.models.syntax import STEADY_STATE, Call, Expression, Interval, Product, Reference, Sum
 from policylab.models.system import RESERVED
 
 
@@ -55,6 +55,7 @@ class SimpleRules:
                 )
             cell = self._values.parameters[name] = self._values.cell(name, start.formula, start.place)
             self._chosen[cell] = number
+            self._values.provisional.add(cell)
 
     def coefficients(self, place: Place) -> list[syntax.Statement]:
         return [syntax.Optimise(name, bounds, where=str(place)) for name, bounds in self._bounds.items()]
@@ -73,10 +74,10 @@ class SimpleRules:
                 )
         return max((earlier[cell] for cell in in_force), default=None), tuple(cell.name for cell in in_force)
 
-    def variances(self) -> list[tuple[Cell, Written]]:
+    def variances(self, in_logs: bool) -> list[tuple[Cell, Written]]:
         """Return each weight with what it multiplies. Dynare's loss is in variances: means do not count."""
         return [
-            (cell, Written("", Product(tuple(map(_deviation, names))), cell.place))
+            (cell, Written("", Product(tuple(_deviation(name, in_logs) for name in names)), cell.place))
             for names, cell in self.weights.items()
         ]
 
@@ -100,5 +101,6 @@ class SimpleRules:
         return name, Interval(ends[0], ends[1])
 
 
-def _deviation(name: str) -> Expression:
-    return Sum((Reference(name),), (Call("steady_state", (Reference(name),)),))
+def _deviation(name: str, in_logs: bool) -> Expression:
+    value = Call("log", (Reference(name),)) if in_logs else Reference(name)
+    return Sum((value,), (Call(STEADY_STATE, (value,)),))

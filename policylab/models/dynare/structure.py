@@ -13,6 +13,8 @@ from policylab.models.dynare.tokens import Tokens
 from policylab.models.syntax import Expression, Number
 from policylab.models.system import MAX_NAMES
 
+DISCOUNT = "optimal_policy_discount_factor"  # a parameter that the commands of optimal policy declare
+
 
 class Declared(NamedTuple):
     kind: str  # "var", "varexo" or "parameters"
@@ -34,6 +36,7 @@ class WrittenEquation(NamedTuple):
     right: Expression
     place: Place
     only: str  # "static", "dynamic" or ""
+    bound: str = ""  # its mcp tag
 
 
 @dataclass
@@ -44,6 +47,17 @@ class Structure:
     locals: dict[str, Written] = field(default_factory=dict)
     steady_state: list[Written] = field(default_factory=list)
     size: int = 0  # in tokens
+    is_declared_linear: bool = False
+    deterministic: set[str] = field(default_factory=set)  # the shocks of varexo_det
+
+    @property
+    def shocks_with_variances(self) -> list[str]:
+        return [name for name in self.names("varexo") if name not in self.deterministic]
+
+    @property
+    def free_variables(self) -> int:
+        """How many the equations leave to a planner."""
+        return len(self.names("var")) - sum(one.only != "static" for one in self.equations)
 
     def kind(self, name: str) -> str:
         return self.declared[name].kind if name in self.declared else ""
@@ -68,8 +82,8 @@ class Structure:
                 self.require(name, "var", command.place) for name in command.tokens.names()
             }
         elif command.keyword in ("model", "model_options"):
-            # The options choose how Dynare computes, not what. Linearity is checked, not taken on trust.
-            command.tokens.options()
+            # The other options choose how Dynare computes, not what.
+            self.is_declared_linear |= "linear" in command.tokens.options()
             command.tokens.finish()
             for statement in command.body:
                 self._read_equation(statement)
@@ -83,7 +97,7 @@ class Structure:
         return True
 
     def _declare(self, command: Command) -> None:
-        tokens = command.tokens
+        tokens, kind = command.tokens, command.keyword.removesuffix("_det")
         if options := tokens.options():
             raise command.place.error(f"{command.keyword}({next(iter(options))}) is not supported.")
         while tokens:
@@ -99,17 +113,16 @@ class Structure:
             if tokens.peek().kind == "tex":
                 tokens.take()
             label = _text(tokens.options().get("long_name"))
-            if (
-                self.declared.setdefault(name, Declared(command.keyword, label, place)).kind
-                != command.keyword
-            ):
+            if kind != command.keyword:
+                self.deterministic.add(name)
+            if self.declared.setdefault(name, Declared(kind, label, place)).kind != kind:
                 raise place.error(f"{name} is already declared with {self.kind(name)}.")
 
     def _read_equation(self, tokens: Tokens) -> None:
         tags: dict[str, Tokens] = {}
         while tokens.peek().text == "[":
             tags |= tokens.options("[", "]")
-        for tag in ("mcp", "bind", "relax"):
+        for tag in ("bind", "relax"):
             if tag in tags:
                 raise tokens.place.error(
                     f"the tag {tag} is not supported: a bound makes the model nonlinear."
@@ -131,7 +144,7 @@ class Structure:
         if re.fullmatch(r"eq\d+", name) or (name and any(name == other.name for other in self.equations)):
             name = ""
         only = next((tag for tag in ("static", "dynamic") if tag in tags), "")
-        self.equations.append(WrittenEquation(name, left, right, place, only))
+        self.equations.append(WrittenEquation(name, left, right, place, only, _text(tags.get("mcp"))))
 
 
 def read_assignment(tokens: Tokens) -> list[Written]:

@@ -67,6 +67,11 @@ class Tokens:
             raise self.unexpected("a name")
         return self.take().text
 
+    def whole_number(self) -> int:
+        if not re.fullmatch("[0-9]{1,9}", self.peek().text):
+            raise self.unexpected("a whole number")
+        return int(self.take().text)
+
     def names(self) -> list[str]:
         """Read the rest as names, with or without commas."""
         names = []

@@ -8,12 +8,17 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from policylab.errors import InputError
-from policylab.models.dynare.arithmetic import call, evaluate, names_in, rebuilt
-from policylab.models.dynare.places import Place
-from policylab.models.syntax import Call, Expression, Number, Reference
+from policylab.models.dynare.arithmetic import evaluate
+from policylab.models.dynare.places import LocatedError, Place
+from policylab.models.dynare.vectors import Matrix, Vectors, matrix
+from policylab.models.syntax import Apply, Expression, Number, Reference, children, names_in
 
 MAX_WORK = 2_000_000
+MAX_VECTOR_WORK = 50_000  # items, after which vectors are unknown
+ITEM = "an item"  # names a cell that no user can set
 
 _CONSTANTS = {"pi": math.pi, "inf": math.inf, "Inf": math.inf, "true": 1.0, "false": 0.0, "eps": 2.0**-52}
 
@@ -28,6 +33,7 @@ class Cell:
     place: Place
     value: float | None  # None if the formula has variables in it
     fault: str = ""
+    items: Matrix | None = None  # of a vector, which is at fault where a number is needed
 
     @property
     def key(self) -> str:
@@ -41,6 +47,26 @@ class Cell:
 Lookup = Callable[[str], Cell | None]
 
 
+@dataclass(frozen=True)
+class Unchanged:
+    """The reader took a branch, a length or an index from a value, so a sweep must not move that value."""
+
+    value: float
+
+    def __call__(self, value: float) -> float:
+        if value != self.value:
+            raise InputError(
+                "this MATLAB would take another course, which a comparison cannot follow. Use --set or "
+                "[parameters], which read the file afresh."
+            )
+        return value
+
+
+class _UnknownError(Exception):
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+
+
 class Values:
     def __init__(self, fixed: Mapping[str, float]) -> None:
         self.fixed = fixed  # the user's settings, which no assignment changes
@@ -48,8 +74,12 @@ class Values:
         self.parameters: dict[str, Cell] = {}  # Dynare's M_.params
         self.workspace: dict[str, Cell] = {}  # MATLAB's variables, which steady_state_model leaves alone
         self.settings: dict[str, Cell] = {}
-        self.variables: dict[str, Cell] = {}  # faulty cells: outside the model, variables have no value
-        self._work = 0
+        self.variable: Lookup = lambda name: None  # what a variable or shock stands for outside the model
+        # Why a name that has no cell may have a value all the same, or may not be MATLAB's own function.
+        self.shadow: Callable[[str, bool], Cell | None] = lambda name, is_called: None
+        self.guards: list[Cell] = []
+        self.provisional: set[Cell] = set()  # what an osr is yet to choose
+        self._work = self._vector_work = 0
 
     def spend(self, amount: int) -> None:
         """Count work on the whole script, roughly in terms read."""
@@ -67,20 +97,57 @@ class Values:
         if any(one is None or one.value is None for one in inputs):
             return self._add(name, formula, place, None)
         value = evaluate(formula, lambda key: self.cells[key].value)
-        fault = (
-            fault or f"{name} is not a finite real number. Is there a division by zero, or a bad root or log?"
-        )
-        return self._add(name, formula, place, value, "" if math.isfinite(value) else fault)
+        if math.isfinite(value) or (math.isinf(value) and self._has_infinity(formula)):
+            return self._add(name, formula, place, value)
+        hint = "Is there a division by zero, or a bad root or log?"
+        return self._add(name, formula, place, value, fault or f"{name} is not a finite real number. {hint}")
 
     def unknown(self, name: str, place: Place, fault: str) -> Cell:
         return self._add(name, Number(0.0), place, math.nan, fault)
 
     def compute(self, name: str, written: Expression, place: Place, lookup: Lookup | None = None) -> Cell:
         """Make a cell from an expression as it was written, with the values now in force."""
+        return self.worked_out(name, lambda vectors: vectors.value(written), place, lookup)
+
+    def worked_out(
+        self, name: str, work: Callable[[Vectors], Matrix], place: Place, lookup: Lookup | None = None
+    ) -> Cell:
+        vectors = Vectors(
+            lambda used, is_called: self._named(used, is_called, lookup or self.in_dynare),
+            lambda formula: self.decided(self.cell(ITEM, formula, place), place),
+            lambda formula: self._settled(formula, place),
+        )
         try:
-            return self.cell(name, self._bound(written, place, lookup or self.in_dynare), place)
+            return self.holding(name, work(vectors), place)
+        except _UnknownError as error:
+            return self.unknown(name, error.cell.place, error.cell.fault)
+        except RecursionError:
+            return self.unknown(name, place, f"cannot work out {name}. Its formula is nested too deeply.")
         except InputError as error:
+            if isinstance(error, LocatedError):
+                return self.unknown(name, place, f"cannot work out {name}, because of {error}")
             return self.unknown(name, place, f"cannot work out {name}. {error}")
+
+    def holding(self, name: str, items: Matrix, place: Place) -> Cell:
+        if items.size == 1:
+            return self.cell(name, items.item(), place)
+        self._vector_work += items.size // 20
+        items = np.frompyfunc(lambda item: self._settled(item, place), 1, 1)(items)
+        fault = f"{name} is a vector, where a number is needed."
+        return self._add(name, Number(0.0), place, math.nan, fault, items)
+
+    def decided(self, cell: Cell, place: Place, is_guarded: bool = True) -> float:
+        """Return a value that the reading itself depends on."""
+        if cell.fault or cell.value is None:
+            raise cell.place.error(cell.fault)
+        behind = self.needed([cell.reference])
+        if self.provisional.intersection(behind):
+            raise InputError("it depends on what osr chooses.")
+        if is_guarded and any(one.name.isidentifier() for one in behind):
+            self.guards.append(
+                self.cell(ITEM, Apply("guard", Unchanged(cell.value), (cell.reference,)), place)
+            )
+        return cell.value
 
     def setting(self, name: str, place: Place) -> Cell | None:
         """Return the user's value for a name, if there is one. It has one cell for the whole script."""
@@ -102,7 +169,7 @@ class Values:
         return cell.value
 
     def in_dynare(self, name: str) -> Cell | None:
-        return self.variables.get(name) or self.parameters.get(name) or self.workspace.get(name)
+        return self.variable(name) or self.parameters.get(name) or self.workspace.get(name)
 
     def needed(self, formulas: Iterable[Expression]) -> list[Cell]:
         """List the cells behind the formulas, each after those that it uses."""
@@ -118,26 +185,41 @@ class Values:
         return sorted(found.values(), key=lambda cell: cell.serial)
 
     def _add(
-        self, name: str, formula: Expression, place: Place, value: float | None, fault: str = ""
+        self,
+        name: str,
+        formula: Expression,
+        place: Place,
+        value: float | None,
+        fault: str = "",
+        items: Matrix | None = None,
     ) -> Cell:
         self._work += 10
-        cell = Cell(name, len(self.cells), formula, place, value, fault)
+        cell = Cell(name, len(self.cells), formula, place, value, fault, items)
         self.cells[cell.key] = cell
         return cell
 
-    def _bound(self, written: Expression, place: Place, lookup: Lookup) -> Expression:
-        if isinstance(written, Reference):
-            if cell := lookup(written.name):
-                return cell.reference
-            if written.name in _CONSTANTS:
-                return Number(_CONSTANTS[written.name])
-            raise InputError(f"{written.name[:80]} has no value at this point.")
-        match written:
-            case Call("get_param_by_name", (Reference(quoted),)) if quoted[1:-1] in self.parameters:
-                return self.parameters[quoted[1:-1]].reference
-        if isinstance(written, Call) and (cell := lookup(written.function)):
-            if cell.fault:
-                return cell.reference
-            raise InputError(f"{written.function} is a number, not a function. Is a '*' missing?")
-        bound = rebuilt(written, lambda part: self._bound(part, place, lookup))
-        return call(bound.function, bound.arguments) if isinstance(bound, Call) else bound
+    def _has_infinity(self, formula: Expression) -> bool:
+        """One that was written as such is a value, as only its inverse may be wanted."""
+        if isinstance(formula, Number | Reference):
+            return math.isinf(evaluate(formula, lambda key: self.cells[key].value))
+        return any(map(self._has_infinity, children(formula)))
+
+    def _settled(self, formula: Expression, place: Place) -> Expression:
+        is_plain = isinstance(formula, Number | Reference)
+        self._vector_work += not is_plain
+        if self._vector_work > MAX_VECTOR_WORK:
+            raise InputError(f"The script's vectors have over {MAX_VECTOR_WORK:,} items in all.")
+        return formula if is_plain else self.cell(ITEM, formula, place).reference
+
+    def _named(self, name: str, is_called: bool, lookup: Lookup) -> Matrix | None:
+        is_parameter = name.startswith("M_.params.")
+        cell = self.parameters.get(name.removeprefix("M_.params.")) if is_parameter else lookup(name)
+        if cell := cell or self.shadow(name, is_called):
+            if cell.items is None and cell.fault and (is_called or math.isnan(cell.value or 0.0)):
+                raise _UnknownError(cell)
+            return matrix([[cell.reference]]) if cell.items is None else cell.items
+        if is_called:
+            return None
+        if name in _CONSTANTS:
+            return matrix([[Number(_CONSTANTS[name])]])
+        raise InputError(f"{name.removeprefix('M_.params.')[:80]} has no value at this point.")

@@ -37,14 +37,15 @@ def charts(run: Arrangement) -> Iterator[Chart]:
     table = run.ends("irf")
     if table is None:
         return
-    variables = run.main_variables(MOST_VARIABLES)
+    variables, written = run.main_variables(MOST_VARIABLES), table["shock"].nunique()
     table = table[table["variable"].isin(variables)]
     shocks = _main_shocks(run, table)
     table = table[table["shock"].isin(shocks)]
     groups, note = first(run.groups(table), MOST_GRIDS)
     timing = f", in month {table['shock_month'].iloc[0]} of the year" if "shock_month" in table else ""
-    if len(shocks) < len(run.about["shocks"]) or len(variables) < len(run.about["variables"]):
-        note += " irf.csv has every shock and variable."
+    kind = "orthogonalised " * bool(run.about.get("orthogonalised"))
+    if len(shocks) < written or len(variables) < len(run.about["variables"]):
+        note += f" irf.csv has every {'shock and ' * (written == len(run.about['shocks']))}variable."
     shown: list[Any] = []
     difference_grids = 0
     for group in groups:
@@ -53,9 +54,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         looks = {name: line.look for name, line in lines.items()}
         where = f": {group.label}" if group.label else ""
         page = Page(f"Impulse responses{where}", shocks, variables, looks, responses)
-        caption = (
-            f"Responses to an innovation of one standard deviation{timing}{where}.{note}{series_note(run)}"
-        )
+        caption = f"Responses to an {kind}innovation of one standard deviation{timing}{where}.{note}{series_note(run)}"
         yield Chart(f"responses-{group.label}", caption, partial(_draw, run, page))
         differences = _differences(page, where, shown) if difference_grids < MOST_DIFFERENCE_GRIDS else None
         if differences:

@@ -8,7 +8,9 @@ from pydantic import Field
 from policylab.checks import whole_number
 from policylab.economy.case import Case
 from policylab.economy.solved import MAX_RESPONSE_PERIODS, RESPONSE_PERIODS, Solved
+from policylab.errors import InputError, unknown_name
 from policylab.kinds.economy import Economy
+from policylab.kinds.subjects import is_script
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
@@ -21,6 +23,8 @@ class ResponsesSection(Section):
     key = "responses"
     periods: Whole = Field(default=RESPONSE_PERIODS, ge=1, le=MAX_RESPONSE_PERIODS)
     shock_month: Whole = Field(default=1, ge=1, le=12)
+    shocks: list[str] | None = None
+    orthogonalised: bool | None = None
 
 
 class Responses(EconomyStudy):
@@ -35,6 +39,21 @@ class Responses(EconomyStudy):
         self._month = whole_number(
             "responses.shock_month", (self._section or ResponsesSection()).shock_month, 1, year
         )
+        section, systems = (
+            self._section or ResponsesSection(),
+            [case.calibration.system for case in plan.cases],
+        )
+        self._shocks, self._is_orthogonalised = section.shocks or [], bool(section.orthogonalised)
+        known = dict.fromkeys(name for system in systems for name in system.shocks)
+        if unknown := [name for name in self._shocks if name not in known]:
+            raise unknown_name("shock in responses.shocks", unknown[0], known)
+        self._is_correlated = any(
+            case.calibration.value(one)
+            for case in plan.cases
+            for one in case.calibration.system.correlations.values()
+        )
+        if self._is_orthogonalised and self._is_correlated and "term_structure" in plan.sections:
+            raise InputError("responses.orthogonalised cannot be combined with [term_structure].")
 
     def why_empty(self, plan: Plan[Case]) -> dict[str, str]:
         return without_shocks(plan, "irf")
@@ -42,15 +61,29 @@ class Responses(EconomyStudy):
     def remarks(self) -> Remarks:
         is_inert = self._month > 1 and not self._is_periodic
         note = "responses.shock_month has no effect: without fewer meetings_per_year, every month is alike."
-        return Remarks(notes=[note] * is_inert)
+        notes = [note] * is_inert
+        if self._is_correlated and not self._is_orthogonalised and is_script(self._economy.scenario.model):
+            notes.append(
+                "Shocks are correlated. Each response is to one innovation alone, where Dynare would also move "
+                "those declared after it; --set responses.orthogonalised=true does so. Moments are not affected."
+            )
+        about = {"orthogonalised": True} if self._is_orthogonalised and self._is_correlated else {}
+        return Remarks(about, notes)
 
     def tabulate(self, solved: Solved, rows: CaseRows) -> None:
         if not solved.has_rules:
             return
-        of_script = self._economy.subject(rows.keys).response_periods
-        periods = self._section.periods if self._section else of_script or RESPONSE_PERIODS
-        labels = {"shock": solved.shocks, "variable": solved.variables, "period": range(periods)}
-        columns = rows.tables["irf"] = tidy(labels, response=solved.responses(periods, self._month))
+        subject = self._economy.subject(rows.keys)
+        periods = subject.response_periods or RESPONSE_PERIODS
+        if self._section and "periods" in self._section.model_fields_set:
+            periods = self._section.periods
+        respond = solved.orthogonalised_responses if self._is_orthogonalised else solved.responses
+        shocks, responses = solved.shocks, respond(periods, self._month)
+        if chosen := self._shocks or subject.response_shocks:
+            shocks = tuple(name for name in shocks if name in chosen)
+            responses = responses[[solved.shocks.index(name) for name in shocks]]
+        labels = {"shock": shocks, "variable": solved.variables, "period": range(periods)}
+        columns = rows.tables["irf"] = tidy(labels, response=responses)
         if self._is_periodic:
             columns["shock_month"] = np.full(len(columns["response"]), self._month)
 

@@ -3,13 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+from pydantic import Field
 
+from policylab.arrays import Array
 from policylab.economy.case import Case
-from policylab.economy.solved import Solved
-from policylab.errors import InputError
+from policylab.economy.filters import Filter
+from policylab.economy.solved import Solved, require_filterable
+from policylab.errors import InputError, NoSolutionError
+from policylab.kinds.economy import Economy
+from policylab.kinds.subjects import Subject
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy, where_defined
+from policylab.sections import Section
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import SimulationSection, VariedTables, simulated
 from policylab.studies.study import EconomyStudy, without_shocks
@@ -18,12 +24,30 @@ from policylab.studies.volatility.summary import findings, summaries
 MAX_TOTAL_DRAWS = 10**10
 
 
+class MomentsSection(Section):
+    key = "moments"
+    hp_filter: float | None = Field(default=None, ge=0, le=1e12)
+    bandpass_filter: list[float] | None = None
+
+    def filter(self) -> Filter | None:
+        if (band := self.bandpass_filter) is None:
+            return Filter(self.hp_filter) if self.hp_filter else None
+        if self.hp_filter or len(band) != 2 or not 2 <= band[0] < band[1]:
+            raise InputError(
+                "[moments] takes either hp_filter, or a bandpass_filter such as [6, 32]: the shortest period, "
+                "from 2, and the longest."
+            )
+        return Filter(band=(band[0], band[1]))
+
+
 class Volatility(EconomyStudy):
-    sections = (SimulationSection,)
+    sections = (SimulationSection, MomentsSection)
     tables = (
-        TableSpec("volatility", "variable std simulated_std simulated_std_error std_of_survivors"),
+        TableSpec(
+            "volatility", "variable std simulated_std simulated_std_error std_of_survivors filtered_std"
+        ),
         TableSpec("means", "variable mean simulated_mean simulated_mean_error"),
-        TableSpec("correlations", "variable other correlation", is_long=True),
+        TableSpec("correlations", "variable other correlation filtered_correlation", is_long=True),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
 
@@ -32,6 +56,14 @@ class Volatility(EconomyStudy):
         self._bounded = tables if self._simulation and tables.has_bounds else None
         if self._simulation and self._simulation.draws * len(plan.grid) > MAX_TOTAL_DRAWS:
             raise InputError(f"The simulations add up to more than the limit of {MAX_TOTAL_DRAWS:,} draws.")
+        assert isinstance(plan.kind, Economy)
+        self._economy, self._moments = plan.kind, plan.section(MomentsSection)
+        self._filters = dict.fromkeys(filter(None, map(self._filter, plan.kind.subjects)))
+        for case in plan.cases if self._moments and self._filters else ():
+            require_filterable(case)
+
+    def _filter(self, subject: Subject) -> Filter | None:
+        return self._moments.filter() if self._moments else subject.filter
 
     def why_empty(self, plan: Plan[Case]) -> dict[str, str]:
         causes = without_shocks(plan, "correlations")
@@ -43,14 +75,21 @@ class Volatility(EconomyStudy):
         return causes
 
     def remarks(self) -> Remarks:
-        return Remarks(seeds={"simulation": self._simulation.seed} if self._simulation else {})
+        seeds = {"simulation": self._simulation.seed} if self._simulation else {}
+        if not self._filters:
+            return Remarks(seeds=seeds)
+        named = " or ".join(map(str, self._filters))
+        note = f"filtered_std and filtered_correlation are after {named}. Every other figure is unfiltered."
+        return Remarks({"filter": named}, [note], seeds)
 
     def tabulate(self, solved: Solved, rows: CaseRows) -> None:
         if not solved.has_moments:
             return
-        names = solved.variables
+        names, filtered = solved.variables, self._filtered(solved, rows)
         if "volatility" in self.wanted:
             columns = rows.tables["volatility"] = tidy({"variable": names}, std=solved.std)
+            if filtered:
+                columns["filtered_std"] = filtered[0]
             if self._simulation and not self._bounded:
                 std, error = solved.simulated_std(self._simulation.draws, self._simulation.seed)
                 columns.update(simulated_std=std, simulated_std_error=error)
@@ -60,7 +99,27 @@ class Volatility(EconomyStudy):
             self._add_simulation_with_bounds(solved, rows)
         if "correlations" in self.wanted:
             columns = tidy({"variable": names, "other": names}, correlation=solved.correlations())
-            rows.tables["correlations"] = where_defined(columns, "correlation")
+            is_kept = ~np.isnan(columns["correlation"])
+            if filtered:
+                columns["filtered_correlation"] = filtered[1].ravel()
+                is_kept |= ~np.isnan(columns["filtered_correlation"])
+            rows.tables["correlations"] = {key: column[is_kept] for key, column in columns.items()}
+
+    def _filtered(self, solved: Solved, rows: CaseRows) -> tuple[Array, Array] | None:
+        """Standard deviations and correlations, which are missing in a step that asks for no filter."""
+        if not self._filters or not {"volatility", "correlations"} & set(self.wanted):
+            return None
+        covariance = np.full((len(solved.variables),) * 2, np.nan)
+        try:
+            if kept := self._filter(self._economy.subject(rows.keys)):
+                covariance = solved.filtered_covariance(kept)
+        except InputError as error:
+            rows.notes.append(str(error))
+        except NoSolutionError as error:
+            rows.failures.append(f"In the filtered moments: {error}")
+        std = np.sqrt(np.maximum(covariance.diagonal(), 0.0))
+        varying = np.where(std > 1e-10 * std.max(), std, np.nan)
+        return std, np.clip(covariance / np.outer(varying, varying), -1, 1)
 
     def _add_simulation_with_bounds(self, solved: Solved, rows: CaseRows) -> None:
         assert self._bounded and self._simulation

@@ -35,6 +35,7 @@ def findings(run: Arrangement) -> Iterator[str]:
 
 def summaries(run: Arrangement) -> Iterator[Table]:
     yield from _volatility(run)
+    yield from _filtered(run)
     yield from _means(run)
     if run.is_sweep and "ranking" not in run.results and run.volatility_rows <= MOST_ROWS:
         yield from _ranges(run)
@@ -108,6 +109,16 @@ def _volatility(run: Arrangement) -> Iterator[Table]:
         ("; ".join(names) + "." if any(run.label(one) != one for one in variables) else "") + cut,
         in_console=not (run.overall and run.axes),
     )
+
+
+def _filtered(run: Arrangement) -> Iterator[Table]:
+    table = run.ends("volatility", whole_up_to=SHORT_AXIS)
+    if table is not None and "filtered_std" in table and table["filtered_std"].notna().any():
+        cases, labels, cut = labelled_cases(run, table.dropna(subset="filtered_std"))
+        values = spread(cases, "variable", "filtered_std", run.main_variables(6))
+        note = f"After {run.about['filter']}.{cut}"
+        title = "Filtered standard deviations"
+        yield Table("volatility", title, beside(labels, values), labels.shape[1], note, in_console=True)
 
 
 def _means(run: Arrangement) -> Iterator[Table]:

@@ -1,0 +1,1 @@
+"""A nonlinear model's steady state, and its linear-quadratic form there."""
