@@ -22,6 +22,13 @@ from policylab.kinds.subjects import Subject, load_subjects
 TOLERANCE = 1e-6
 # Dynare's variances carry rounding error, so a standard deviation below this share of the largest is zero.
 NEGLIGIBLE = 1e-6
+VERDICTS = {
+    "agrees": "in standard deviations, means and responses",
+    "moments": "agree, but some response does not",
+    "partly": "the earlier steps agree, and a later one is refused",
+    "refused": "with a reason",
+    "DIFFERS": "in a standard deviation or a mean",
+}
 
 
 def main() -> None:
@@ -43,8 +50,8 @@ def main() -> None:
         print(f"{verdict:<10} {name}  {detail}", flush=True)
     compared = counts.total() - counts["no figures"]
     print(f"\nDynare gives first-order figures for {compared} of {counts.total()} files.")
-    for verdict in ("agrees", "partly", "refused", "DIFFERS"):
-        print(f"{verdict:<10} {counts[verdict]} ({counts[verdict] / max(compared, 1):.0%})")
+    for verdict, meaning in VERDICTS.items():
+        print(f"{verdict:<10} {counts[verdict]:>3} ({counts[verdict] / max(compared, 1):.0%})  {meaning}")
 
 
 def compare(path: Path, figures: list[dict[str, Any]]) -> tuple[str, str]:
@@ -68,8 +75,13 @@ def compare(path: Path, figures: list[dict[str, Any]]) -> tuple[str, str]:
                 break
             return "partly" if gaps else "refused", f"step {step}: {' '.join(str(error).split())[:300]}"
         gaps += [(gap, f"{what} in step {step}") for gap, what in _gaps(subject, solved, expected)]
-    gap, where = max(gaps)
-    return "agrees" if gap <= TOLERANCE else "DIFFERS", f"{gap:.0e}, {where}"
+    moments, responses = (
+        max(one for one in gaps if one[1].startswith("response") == kind) for kind in (False, True)
+    )
+    detail = "; ".join(f"{gap:.0e} in the {where}" for gap, where in (moments, responses))
+    return "DIFFERS" if moments[0] > TOLERANCE else "moments" if responses[
+        0
+    ] > TOLERANCE else "agrees", detail
 
 
 def _gaps(subject: Subject, solved: Solved, expected: dict[str, Any]) -> list[tuple[float, str]]:
@@ -89,7 +101,7 @@ def _gaps(subject: Subject, solved: Solved, expected: dict[str, Any]) -> list[tu
     pairs = {
         "std": (_relative(solved.std[ours], std, floor), std),
         "mean": (
-            np.abs(solved.moments.mean[ours] - read("mean")) / np.maximum(np.abs(read("mean")), 1e-2),
+            np.abs(solved.means[ours] - read("mean")) / np.maximum(np.abs(read("mean")), 1e-2),
             std,
         ),
         "response": (

@@ -73,7 +73,10 @@ class Solved:
 
     @property
     def means(self) -> Array:
-        return np.where(self.moments.stationary, self.moments.mean, np.nan)[: len(self.variables)]
+        # A steady state is known more exactly than an ill-conditioned solution gives it back.
+        known = self.case.calibration.steady_state or {}
+        means = [known.get(name, mean) for name, mean in zip(self.variables, self.moments.mean, strict=False)]
+        return np.where(self.moments.stationary[: len(means)], means, np.nan)
 
     @property
     def unit_root_variables(self) -> tuple[str, ...]:

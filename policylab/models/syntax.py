@@ -205,13 +205,13 @@ class StaticEquation(Statement):
 class Steady(Statement):
     """A variable's steady state, or where the search for it starts.
 
-    A value that is "stated" is claimed to be exact. Parameters were set from one that is "held", so the search
-    must end there.
+    A value that is "stated" is claimed to be exact, and an "unchecked" one is used even if it is not. Parameters
+    were set from one that is "held", so the search must end there.
     """
 
     target: Reference
     value: Expression
-    kind: Literal["guess", "stated", "held"] = "guess"
+    kind: Literal["guess", "stated", "unchecked", "held"] = "guess"
 
 
 @dataclass(frozen=True)

@@ -119,6 +119,10 @@ class System:
     def without_aliases(self, name: str) -> str:
         return self._expander.without_aliases(name)
 
+    def scalar(self, expression: syntax.Expression, indices: Indices) -> Scalar:
+        """The value of a steady_state() in one of the statements."""
+        return self._expander.scalar(expression, indices)
+
     def as_written(self, overrides: Mapping[str, float]) -> dict[str, dict[tuple[str, int], float]]:
         """Each definition's coefficients by name and lead, with the definitions in it left as they stand."""
         expander = Expander(copy.deepcopy(self.program))

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from policylab.errors import unknown_name
+from policylab.errors import InputError, unknown_name
 from policylab.models import scalars
 from policylab.models.functions import FURTHER, SMOOTH, Table, applied, normcdf, norminv, normpdf
 from policylab.models.syntax import Apply, Call, Expression, Number, Product, Reference, Sum, children
@@ -80,7 +80,8 @@ FUNCTIONS: Table = {
 
 def call(name: str, arguments: tuple[Expression, ...]) -> Expression:
     if name.lower() not in FUNCTIONS:
-        raise unknown_name("function or variable", name, filter(str.isidentifier, FUNCTIONS))
+        error = unknown_name("function or variable", name, filter(str.isidentifier, FUNCTIONS))
+        raise InputError(str(error).partition(" Choose from")[0])
     found = applied(name.lower(), arguments, FUNCTIONS)
     return Call(found.name, arguments) if found.name in scalars.FUNCTIONS else found
 
@@ -100,6 +101,8 @@ def evaluate(expression: Expression, value_of: Callable[[str], Any]) -> float:
             if not divisors:
                 return product
             return product * _apply(_inverse, [math.prod(operands[len(factors) :])])
+        case Call("steady_state"):
+            return operands[0]
         case Call(name):
             return _apply(scalars.FUNCTIONS[name][0], operands)
         case Apply(function=function):

@@ -1,5 +1,6 @@
 """The objective and the solve command of an exported file."""
 
+import math
 from collections.abc import Iterator
 
 from policylab.models.dynare.arithmetic import evaluate
@@ -14,13 +15,29 @@ OUTPUT = "order=1, irf=37, nograph"
 
 def solve_commands(model: FlatModel, preview: Preview) -> list[str]:
     if preview.policy == "rule":
-        return [f"stoch_simul({OUTPUT});"]
+        return list(_rule(model, preview))
     if preview.policy == "commitment":
         return list(_ramsey(model, preview))
     if preview.looks_forward or not preview.is_indifferent_today:
         return list(_discretion(model, preview))
     reason = "// Dynare's discretion fails if instruments act with a lag. Here Ramsey policy is the same."
     return [reason, *_ramsey(model, preview)]
+
+
+def _rule(model: FlatModel, preview: Preview) -> Iterator[str]:
+    source, options = preview.calibration.system.source, OUTPUT
+    if (steady := preview.calibration.steady_state) is not None:
+        logged = preview.calibration.system.variables if source.in_logs else []
+        levels = model.levels(preview.means | steady | {name: math.exp(steady[name]) for name in logged})
+        yield from (
+            "// The lab's steady state, at these parameter values. At others it starts the search.",
+            "initval;",
+        )
+        yield from (f"  {name} = {number(levels[name])};" for name in model.variables)
+        yield from ("end;", "")
+        options += ", loglinear" * source.in_logs
+    options += f", qz_criterium={source.stable_below}" * bool(source.stable_below)
+    yield f"stoch_simul({options});"
 
 
 def _ramsey(model: FlatModel, preview: Preview) -> Iterator[str]:

@@ -79,13 +79,13 @@ class Translation:
             case "diff", (inner,):
                 before = date._replace(shift=date.shift - 1)
                 return Sum((self._dated(inner, date, place),), (self._dated(inner, before, place),))
-            case "expectation", (when, inner) if _is_whole(when) and _shift(when) <= 0:
+            case "expectation", (when, inner) if _is_whole(when):
                 return self._expectation(_shift(when), inner, date, place)
         return call(name, tuple(self._dated(one, date, place) for one in arguments))
 
     def _expectation(self, when: int, inner: Expression, date: Date, place: Place) -> Expression:
         """An earlier expectation is the lag of a forecast, which becomes a variable of the model."""
-        if date.view == "steady":
+        if date.view == "steady" or when > 0:
             return self._dated(inner, date, place)
         forecast = self._dated(inner, Date(-when), place)
         name = f"expectation_{len(self.expectations) + 1}"

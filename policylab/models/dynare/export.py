@@ -10,28 +10,39 @@ from policylab.models.dynare.commands import solve_commands
 from policylab.models.dynare.flat import FlatEquation, FlatModel
 from policylab.models.dynare.preview import SOLVERS, Preview
 from policylab.models.dynare.spelling import plain, written
+from policylab.models.linearised import linearised
+from policylab.models.model import calibrate
 from policylab.models.syntax import Number, Product, Reference, Sum
 
 WIDTH = 110
+EXPANDED = ("// The model is nonlinear. This is its linear-quadratic form, at these parameter values.",)
 
 
 def to_mod(calibration: Calibration, policy: str, title: str = "") -> str:
     """Return the text of a .mod file. `policy` is "commitment", "discretion" or "rule"."""
     policy = choose("policy for Dynare", policy, SOLVERS)
     _check_policy(calibration, policy)
+    is_expanded = calibration.system.is_nonlinear and policy != "rule"
+    if is_expanded:
+        calibration = calibrate(linearised(calibration), {})
     model = FlatModel(calibration, with_rules=policy == "rule")
     preview = Preview(calibration, policy)
     if preview.has_trend:
+        if calibration.system.is_nonlinear:
+            raise InputError("A variable of this nonlinear model has a trend, which Dynare cannot carry.")
         _detrend(model, model.levels(preview.means))
     # The commands come first: stating an objective may add variables and equations.
     commands = solve_commands(model, preview)
     _mention_every_shock(model)
     source = calibration.system.source
     sections = [
-        _header(model, title or source.title or source.name, policy, preview.has_trend),
+        [
+            *_header(model, title or source.title or source.name, policy, preview.has_trend),
+            *EXPANDED * is_expanded,
+        ],
         _declarations(model),
         (f"{name} = {written(formula)};" for name, formula in model.parameters.items()),
-        _model_block(model),
+        _model_block(model, calibration.system.is_nonlinear),
         _shocks_block(model),
         commands,
     ]
@@ -101,8 +112,8 @@ def _declarations(model: FlatModel) -> Iterator[str]:
             yield f"{keyword} {' '.join(names)};"
 
 
-def _model_block(model: FlatModel) -> Iterator[str]:
-    yield "model(linear);"
+def _model_block(model: FlatModel, is_nonlinear: bool) -> Iterator[str]:
+    yield "model;" if is_nonlinear else "model(linear);"
     yield from (f"  # {name} = {written(form)};" for name, form in model.locals.items())
     for left, right, name in model.equations:
         yield from [f"  [name='{plain(name)}']"] * bool(name)

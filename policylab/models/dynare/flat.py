@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from policylab.errors import InputError
 from policylab.models import syntax
 from policylab.models.calibration import Calibration
 from policylab.models.dynare.arithmetic import DYNARE_FUNCTIONS, evaluate
@@ -10,7 +11,9 @@ from policylab.models.dynare.spelling import Names
 from policylab.models.forms import Expander, Indices
 from policylab.models.scalars import Program
 from policylab.models.syntax import (
+    STEADY_STATE,
     Apply,
+    Call,
     Expression,
     Number,
     Power,
@@ -60,12 +63,12 @@ class FlatModel:
                     self._read(statement, indices)
 
     def degree(self, expression: Expression) -> int:
-        """Return 0 for an expression in parameters, 1 for a linear one and 2 for a quadratic one."""
+        """Return 0 for an expression in parameters, and else its degree, if it is linear or quadratic."""
         if isinstance(expression, Reference):
             return 0 if expression.name in self.values else self._local_degrees.get(expression.name, 1)
         degrees = [self.degree(part) for part in children(expression)]
-        if isinstance(expression, Power) and degrees[0]:
-            return degrees[0] * int(self.value(expression.exponent))
+        if isinstance(expression, Power) and degrees[0] and expression.exponent == Number(2.0):
+            return 2 * degrees[0]
         return sum(degrees) if isinstance(expression, Product) else max(degrees, default=0)
 
     def value(self, expression: Expression) -> float:
@@ -149,5 +152,14 @@ class FlatModel:
             total = Sum(tuple(terms))
             return Product((total,), (Number(len(terms)),)) if expression.kind == "mean" else total
         flat = rebuilt(expression, lambda part: self._flat(part, indices))
-        is_foreign = isinstance(flat, Apply) and flat.name not in DYNARE_FUNCTIONS
-        return Number(self.value(flat)) if is_foreign else flat
+        if (
+            isinstance(flat, Call)
+            and flat.function == STEADY_STATE
+            and not self._calibration.system.is_nonlinear
+        ):
+            return Number(self._calibration.value(self._calibration.system.scalar(expression, indices)))
+        if not isinstance(flat, Apply) or flat.name in DYNARE_FUNCTIONS:
+            return flat
+        if any(name not in self.values for name in names_in(flat)):
+            raise InputError(f"Dynare's model block has no function {flat.name}, so this cannot be exported.")
+        return Number(self.value(flat))

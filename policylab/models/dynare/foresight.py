@@ -136,8 +136,9 @@ class Foresight:
             if period > periods:
                 raise cell.place.error(f"{name} has a value in period {period}, but the path has {periods}.")
             mean = means[name].reference if name in means else Number(0.0)
+            before = levels.get((name, period), (mean,))[0]
             levels[name, period] = (
-                Product((cell.reference, mean)) if is_factor else cell.reference,
+                Product((cell.reference, before)) if is_factor else cell.reference,
                 cell.place,
             )
         for (name, period), (level, place) in levels.items():

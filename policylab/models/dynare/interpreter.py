@@ -159,7 +159,7 @@ class Interpreter:
         tokens = command.tokens
         if command.keyword == "resid" and tokens.peek(1).kind == "number":
             tokens = Tokens(tokens.all[4:], tokens.place)
-        tokens.options()
+        self._levels.is_checked &= "nocheck" not in tokens.options()
         if tokens:
             raise command.place.error(f"a ';' is missing after {command.keyword}.")
         if self._workspace.controls:

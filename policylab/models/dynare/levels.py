@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from copy import copy
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from policylab.models import syntax
 from policylab.models.dynare.expressions import parse_rest
@@ -22,13 +22,15 @@ class Rest(NamedTuple):
     stated: frozenset[str] = frozenset()  # the guesses that steady_state_model claims to be exact
     held: frozenset[str] = frozenset()  # the instruments from which it set parameters
     unknown: tuple[Cell, ...] = ()  # guesses that could not be worked out
+    is_checked: bool = True
 
     def statements(self) -> list[syntax.Statement]:
+        stated: Literal["stated", "unchecked"] = "stated" if self.is_checked else "unchecked"
         return [
             syntax.Steady(
                 Reference(name),
                 cell.reference,
-                "held" if name in self.held else "stated" if name in self.stated else "guess",
+                "held" if name in self.held else stated if name in self.stated else "guess",
                 where=str(cell.place),
             )
             for name, cell in self.guesses.items()
@@ -43,6 +45,7 @@ class Levels:
             None  # the steady state of the latest command that found one
         )
         self._since: dict[str, Cell] = {}  # what has been given since then
+        self.is_checked = True  # until steady(nocheck)
         values.variable = self.level
 
     @property
@@ -105,7 +108,12 @@ class Levels:
         behind = set(values.needed(cell.reference for cell in parameters.values())) if read else set()
         held = frozenset(name for name, cell in read.items() if cell in behind and name not in block)
         return Rest(
-            means, guesses, frozenset(block.keys() & guesses.keys() if is_whole else ()), held, unknown
+            means,
+            guesses,
+            frozenset(block.keys() & guesses.keys() if is_whole else ()),
+            held,
+            unknown,
+            self.is_checked,
         )
 
     def may_have_run(self, place: Place) -> None:
@@ -140,12 +148,14 @@ class Levels:
             cell = values.compute(name, written, where, lookup)
             own[name] = values.unless_fixed(cell) if structure.kind(name) == "parameters" else cell
         parameters = {name: cell for name, cell in own.items() if structure.kind(name) == "parameters"}
-        for name, place in self.file.parameters.items() if self.file else ():
+        if self.file and (names := [name for name in self.file.parameters if name not in values.fixed]):
             fault = (
-                f"Dynare would run this file, which may set the parameter {name}. Move its formulas into a "
-                "steady_state_model block."
+                f"Dynare would run this file, which may set {', '.join(names[:12])}{', ...' * (len(names) > 12)}. "
+                "Move its formulas into a steady_state_model block, or give their results with --set."
             )
-            parameters[name] = values.unless_fixed(values.unknown(name, place, fault))
+            parameters |= {
+                name: values.unknown(name, self.file.parameters[names[0]], fault) for name in names
+            }
         return own, parameters, {name: cell for name, cell in read.items() if name not in own}
 
     def _from_file(self) -> dict[str, Cell]:

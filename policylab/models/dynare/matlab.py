@@ -102,6 +102,7 @@ class Bystander:
         self.notes: list[str] = []
         self.written: dict[str, Place] = {}  # where each of PATH was last written to
         self.on_steady_state: Callable[[Place], None] = lambda place: None
+        self._copies: dict[str, tuple[Cell, Options]] = {}  # of options_, by name
         self._saved: list[str] = []  # the skipped statements that write files
         self._has_model_text = False  # whether some text, if it were run, would write to the model
 
@@ -154,7 +155,8 @@ class Bystander:
         ):
             self.on_steady_state(place)
         self._saved += [text] * bool(words & WRITES_FILES) + [""] * any(one.saves for one in reaches)
-        if runs_text or any(one.everything for one in reaches):
+        if runs_text or any(one.everything or one.names & self._copies.keys() for one in reaches):
+            self._copies.clear()
             workspace.forget_all(place)
         elif word in ("clear", "clearvars", "global"):
             is_listed = re.fullmatch(r"\w+(?:\s+(?!all\b)\w+)+", text)
@@ -184,6 +186,8 @@ class Bystander:
         target, value = sides(text)
         if target.startswith("M_.Sigma_e") and self._set_covariance(target, value, place):
             return True
+        if target == "options_" and self._restores_options(value):
+            return False
         names = _PATH.findall(target)
         if (
             cell := self.computed(target, value, place)
@@ -191,6 +195,8 @@ class Bystander:
             else self._part(target, value, place)
         ):
             self._write(cell)
+            if value == "options_" and not self.workspace.controls:
+                self._copies[target] = cell, self._options.saved()
             return (not cell.fault or cell.items is not None) and not target.startswith(
                 ("options_", "M_", "oo_")
             )
@@ -206,6 +212,17 @@ class Bystander:
                 self._values.unknown(name, place, f"{name} is set by MATLAB that the lab cannot run.")
             )
         return False
+
+    def _restores_options(self, name: str) -> bool:
+        """Files often keep a copy of options_, and put it back."""
+        if name not in self._copies or self.workspace.controls:
+            return False
+        cell, saved = self._copies[name]
+        if self._values.workspace.get(name) is not cell:
+            return False
+        self._options.restore(saved)
+        self.workspace.forget_among(["options_"], cell.place)
+        return True
 
     def _part(self, target: str, value: str, place: Place) -> Cell | None:
         """A vector after `name(indices) = value`."""
@@ -275,6 +292,7 @@ class Bystander:
             self.workspace.unsettle(cell.place, f"this MATLAB writes to {name}")
         elif name.removeprefix("options_.") in MATTERING and name.startswith("options_."):
             self._options.assign(name.removeprefix("options_."), cell)
+        self._copies.pop(name.partition(".")[0], None)
         self.written |= dict.fromkeys(filter(touches, PATH), cell.place)
         self.workspace.write(
             name, cell if self._structure.kind(name).startswith("var") else values.unless_fixed(cell)

@@ -75,6 +75,14 @@ class Options:
         else:
             self._given[name] = (None if cell.fault else cell.value, cell.place)
 
+    def saved(self) -> "Options":
+        saved = Options()
+        saved.restore(self)
+        return saved
+
+    def restore(self, saved: "Options") -> None:
+        self._given, self._band, self.irf_shocks = dict(saved._given), saved._band, saved.irf_shocks
+
     def value(self, name: str) -> float:
         """Zero if the option is not given, or not known."""
         return self._given.get(name, (None,))[0] or 0.0

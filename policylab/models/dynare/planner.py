@@ -20,7 +20,9 @@ from policylab.models.dynare.tokens import Tokens
 from policylab.models.dynare.values import Values
 from policylab.models.model import Model
 from policylab.models.nonlinear.steady_state import NoSteadyStateError
+from policylab.models.scalars import Scalar
 from policylab.models.syntax import Number, Product, Source, Statement, Sum
+from policylab.models.system import System
 
 
 @dataclass(frozen=True)
@@ -169,7 +171,7 @@ class Planner:
                 # Where the user has set a value, the file's steady state need no longer hold.
                 if not self._values.fixed and (fault := approximation.stated_fault()):
                     raise LocatedError(fault)
-            system.program.run({})
+            _check_bounds(system, system.program.run({}))
         except NoSteadyStateError as error:
             raise all_of([error, *(cell.place.error(cell.fault) for cell in rest.unknown)]) from None
         except InputError as error:
@@ -186,4 +188,23 @@ class Planner:
             raise command.place.error(
                 f"{command.keyword} gives the exact path of a nonlinear model ({where or 'see its objective'}), "
                 "which the lab cannot. For a first-order path, use stoch_simul and [projection] in a scenario."
+            )
+
+
+def _check_bounds(system: System, values: Sequence[float]) -> None:
+    """The lab holds a variable at a bound where its own equation would take it further."""
+    for bound in (one for one, _ in system.path if isinstance(one, syntax.Bound)):
+        name, equations = bound.target.name, [one for one in system.equations if one.where == bound.where]
+        slopes = [
+            sum(
+                Scalar(size, term.slots).value(values)
+                for term, size in one.form.items()
+                if term[:2] == (name, 0)
+            )
+            for one in equations
+        ]
+        if equations and not (sum(map(bool, slopes)) == 1 and sum(slopes) < 0):
+            raise bound.error(
+                f"an mcp tag must stand on a line of its own with the equation that sets {name}, written so that "
+                f"its left side less its right rises with {name}."
             )

@@ -68,7 +68,7 @@ def plain(text: str) -> str:
 
 
 def number(value: float) -> str:
-    return repr(float(value) + 0.0).removesuffix(".0")
+    return repr(float(value) + 0.0).removesuffix(".0").replace("inf", "Inf")
 
 
 def written(expression: Expression) -> str:

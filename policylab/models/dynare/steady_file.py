@@ -13,9 +13,11 @@ from policylab.models.dynare.structure import Structure, Written
 
 # The usual file copies every parameter into a variable of its name, copies them back, and lists the levels.
 _COPYING = re.compile(
-    r"""eval\(\[\w+,?'=(?:M_\.)?params\(',?(?:int|num)2str\(\w+\),?'\);?'\]\)
-    |eval\(\[(?:'(?:M_\.)?params|'ys)\(',?(?:int|num)2str\(\w+\),?'(?:,1)?\)=',?
-        (?:\w+|(?:deblank\()?M_\.(?:param|endo)_names[{(]\w+(?:,:)?[})]\)?),?';?'\]\)
+    r"""(?P<reads>eval)\(\[\w+,?'=(?:M_\.)?params\(',?(?:int|num)2str\(\w+\),?'\);?'\]\)
+    |eval\(\['ys\(',?(?:int|num)2str\(\w+\),?'(?:,1)?\)=[^=]*\]\)
+    |eval\(\['(?:M_\.)?params\(',?(?:int|num)2str\(\w+\),?'(?:,1)?\)=',?
+        (?:deblank\()?M_\.param_names[{(]\w+(?:,:)?[})]\)?,?';?'\]\)
+    |eval\(\[options_\.instruments\{\w+\},?'=ys\([^=]*\]\)
     |params=(?:M_\.params|(?:NaN|nan|zeros)\([\w.,()]+\))""",
     re.VERBOSE,
 )
@@ -29,10 +31,14 @@ class SteadyFile:
         lines = [
             Line(text, Place(path.name, at)) for at, text in enumerate(read_text(path).split("\n"), start=1)
         ]
-        declared = structure.names("parameters")
+        declared, is_open_ended = structure.names("parameters"), False
         for statement in Scanner(lines).as_matlab():
             text, place = statement.text, statement.place
-            if statement.word == "function" or _COPYING.fullmatch("".join(text.split())):
+            copying = _COPYING.fullmatch("".join(text.split()))
+            if copying and copying["reads"] and not is_open_ended:
+                self.parameters.clear()  # what was set before only told MATLAB that these are no functions
+            is_open_ended |= bool(copying)
+            if copying or statement.word == "function":
                 continue
             target, value = sides(text)
             words, assigned = set(WORD.findall(text)), WORD.findall(target)
@@ -44,6 +50,7 @@ class SteadyFile:
             )
             may_set_any = may_set_any or (target.startswith("[") and {"params", "M_"} & set(assigned))
             may_set_any = may_set_any or any(one.model or one.everything for one in reaches)
+            is_open_ended |= bool(may_set_any)
             changed = {*assigned, *(name for one in reaches for name in one.names)}
             for name in declared:
                 if may_set_any or name in changed:

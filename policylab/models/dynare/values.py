@@ -118,7 +118,8 @@ class Values:
             lambda formula: self._settled(formula, place),
         )
         try:
-            return self.holding(name, work(vectors), place)
+            with np.errstate(all="ignore"):
+                return self.holding(name, work(vectors), place)
         except _UnknownError as error:
             return self.unknown(name, error.cell.place, error.cell.fault)
         except RecursionError:
@@ -132,7 +133,9 @@ class Values:
         if items.size == 1:
             return self.cell(name, items.item(), place)
         self._vector_work += items.size // 20
-        items = np.frompyfunc(lambda item: self._settled(item, place), 1, 1)(items)
+        items = np.array([self._settled(item, place) for item in items.flat], dtype=object).reshape(
+            items.shape
+        )
         fault = f"{name} is a vector, where a number is needed."
         return self._add(name, Number(0.0), place, math.nan, fault, items)
 

@@ -128,7 +128,9 @@ class Vectors:
             )
         if name == "size" and sizes[1:] == [1] and (axis := self._whole(parts[1].item())) in (1, 2):
             return matrix([[Number(float(parts[0].shape[axis - 1]))]])
-        if name == "diag" and len(parts) == 1 and min(parts[0].shape) == 1:
+        if name == "diag" and len(parts) == 1:
+            if min(parts[0].shape) != 1:
+                return parts[0].diagonal()[:, None]
             table = self._filled([sizes[0]] * 2, 0.0)
             np.fill_diagonal(table, parts[0].ravel())
             return table

@@ -68,9 +68,14 @@ class Conditions:
             errors = np.abs(residuals) / np.maximum(sizes, 1e-300)
         return Trial(levels, residuals, slopes, np.where(np.isnan(errors), np.inf, errors))
 
-    def worst(self, trial: Trial, among: int | None = None) -> str:
+    def sizes(self, levels: Array, inputs: Array) -> Array:
+        """The same sizes, with no allowance for levels near zero."""
+        moves = np.abs(self.tape(levels, inputs)[self.shape[0] :] * levels[self._columns])
+        return np.bincount(self._rows, moves, self.shape[0])
+
+    def worst(self, trial: Trial) -> str:
         """List the conditions with the largest residuals."""
-        failing = np.flatnonzero(trial.errors[:among] > ACCEPTED)
+        failing = np.flatnonzero(trial.errors > ACCEPTED)
         sizes = np.nan_to_num(np.abs(trial.residuals[failing]), nan=np.inf)
         listed = []
         for row in failing[np.argsort(-sizes, kind="stable")][:3]:

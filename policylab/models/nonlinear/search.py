@@ -13,6 +13,8 @@ from policylab.models.nonlinear.conditions import ACCEPTED, EXACT, Conditions, T
 NEWTON_STEPS = 60
 SHORTEST_STEP = 2.0**-12
 SINGULAR = 1e-12  # a reciprocal condition number
+LONG_STEP = 1e-3
+VANISHING = 1e-9
 RANDOM_STARTS = 12
 # Trials, each counted by its slopes, after which no further start is tried.
 EFFORT = 4e8
@@ -50,15 +52,17 @@ class Search:
         with np.errstate(all="ignore"):
             for outcome in self._attempts(first, known):
                 if outcome.is_found:
-                    return outcome._replace(trial=self._tidied(outcome.trial))
+                    outcome = outcome._replace(trial=self._confirmed(self._tidied(outcome.trial)))
+                if outcome.is_found:
+                    return outcome
                 tried.append(outcome.trial)
                 if self._effort > EFFORT:
                     break
-            # Relative errors would favour a point that has run off to where everything is large.
             return Outcome(min(tried, key=lambda one: np.nan_to_num(np.abs(one.residuals), nan=1e100).sum()))
 
     def newton(self, trial: Trial, rows: Part = EVERYTHING, columns: Part = EVERYTHING) -> Trial:
         """A step is halved until the next one would be shorter, a test that no equation's units affect."""
+        strides = 0  # long steps in a row, although the residuals already pass
         for _ in range(NEWTON_STEPS):
             residuals, slopes = trial.residuals[rows], trial.slopes[rows][:, columns]
             if trial.errors[rows].max(initial=0.0) <= EXACT or not np.isfinite(
@@ -69,6 +73,9 @@ class Search:
             solve = _solver(slopes * units)
             step, share = solve(residuals), 1.0
             length = np.linalg.norm(step)
+            strides = strides + 1 if length > LONG_STEP and trial.errors[rows].max() <= ACCEPTED else 0
+            if strides > 2:
+                return _rejected(trial)
             while True:
                 levels = trial.levels.copy()
                 levels[columns] -= share * step * units
@@ -173,6 +180,28 @@ class Search:
             return trial
         tidied = self._at(levels)
         return tidied if tidied.error <= max(100 * EXACT, trial.error) else trial
+
+    def _confirmed(self, trial: Trial) -> Trial:
+        """Residuals also fade where levels run off to infinity, or to a zero at which the model breaks down."""
+        if not np.isfinite(trial.slopes).all():
+            return trial  # the fault is named later, with its line
+        units = np.maximum(np.abs(trial.levels), 1.0)
+        if np.abs(_solver(trial.slopes * units)(trial.residuals)).max() > LONG_STEP:
+            return _rejected(trial)
+        for column in np.flatnonzero((np.abs(trial.levels) < VANISHING) & (trial.levels != 0)):
+            at_zero = self._at(np.where(np.arange(len(units)) == column, 0.0, trial.levels))
+            rows = ~np.isfinite(at_zero.slopes.sum(axis=1) + at_zero.residuals)
+            # A level that is tiny in its own right meets its equations in proportion to its size.
+            rows = self._conditions.pattern[:, column] & rows.any()
+            if (np.abs(trial.residuals) > 1e-8 * self._conditions.sizes(trial.levels, self._inputs))[
+                rows
+            ].any():
+                return _rejected(trial)
+        return trial
+
+
+def _rejected(trial: Trial) -> Trial:
+    return trial._replace(errors=np.where(trial.residuals == 0, 0.0, np.inf))
 
 
 def open_levels(trial: Trial) -> list[int]:

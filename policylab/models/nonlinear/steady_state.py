@@ -36,6 +36,7 @@ class SteadyState:
         self._is_linear = model.is_linear_quadratic
         self._guessed = [model.columns[name] for name in model.guesses if name in model.columns]
         self._is_stated = any(statement.kind == "stated" for _, statement in model.guesses.values())
+        self._is_unchecked = any(statement.kind == "unchecked" for _, statement in model.guesses.values())
         self._conditions = Conditions(
             model.graph, [*model.equations, *model.rules, *model.pins], model.columns, model.inputs
         )
@@ -43,16 +44,27 @@ class SteadyState:
 
     def find(self, inputs: Array, guesses: Array, is_planned: bool) -> tuple[Array, Verdict]:
         """Return the levels, followed by the planner's multipliers if the steady state is distorted."""
-        model, planner, start = self._model, self.planner, self._start(guesses)
-        outcome = Search(self._conditions, inputs).run(start, lambda: self._known)
+        model, planner, start = self._model, self.planner, self._start(inputs, guesses)
+        taken = self._taken(start, inputs)
+        outcome = taken or Search(self._conditions, inputs).run(start, lambda: self._known)
         is_open = model.has_instruments and not model.rules
         if self._is_linear:
             return self._as_values(outcome, start, inputs, is_open), Verdict()
         if planner and model.has_instruments and (is_planned or is_open):
             return self._planned(planner, outcome, start, inputs)
-        if not outcome.is_found:
+        if not (outcome.is_found or taken):
             raise self._failure(self._conditions, outcome.trial, start, inputs)
         levels, notes = outcome.trial.levels, self._notes(outcome, start, inputs)
+        if taken:
+            failing = [
+                one.name
+                for one, error in zip(self._conditions.all, taken.trial.errors, strict=True)
+                if error > FLAT
+            ]
+            notes += (
+                f"With nocheck the model is expanded round steady_state_model, although that does not solve "
+                f"{', '.join(failing[:6])}. This is sound only for variables that trend and feed nothing back.",
+            )
         slopes_in = planner.slopes_in(levels, inputs) if planner else ""
         if planner and slopes_in and model.has_instruments:
             shared = planner.with_multipliers(levels, inputs)
@@ -62,7 +74,7 @@ class SteadyState:
 
     def stated_fault(self, inputs: Array, guesses: Array) -> str:
         """Say how a steady state that is stated, and not just guessed, fails the equations."""
-        trial = self._conditions.at(self._start(guesses), inputs)
+        trial = self._conditions.at(self._start(inputs, guesses), inputs)
         if self._is_linear or not self._misses(trial):
             return ""
         undefined = self._conditions.tape.fault(trial.levels, inputs, "with its values")
@@ -78,12 +90,31 @@ class SteadyState:
             inputs, guesses = self._own_numbers()
         except InputError:
             return None
-        outcome = Search(self._conditions, inputs).run(self._start(guesses))
+        outcome = Search(self._conditions, inputs).run(self._start(inputs, guesses))
         return Known(inputs, outcome) if outcome.is_found else None
 
-    def _start(self, guesses: Array) -> Array:
+    def _taken(self, start: Array, inputs: Array) -> Outcome | None:
+        """A point that fails the equations, if the model insists on it."""
+        if not self._is_unchecked or self._is_linear or self._model.has_instruments:
+            return None
+        trial = self._conditions.at(start, inputs)
+        return Outcome(trial) if trial.error > FLAT else None
+
+    def _start(self, inputs: Array, guesses: Array) -> Array:
+        """A definition starts at the value that the guesses give it."""
         start = np.zeros(len(self._names))
         start[self._guessed] = guesses
+        if defined := self._model.defined_states:
+            rows, columns = (
+                slice(len(self._model.equations) - defined, len(self._model.equations)),
+                slice(-defined, None),
+            )
+            with np.errstate(all="ignore"):
+                return (
+                    Search(self._conditions, inputs)
+                    .newton(self._conditions.at(start, inputs), rows, columns)
+                    .levels
+                )
         return start
 
     def _planned(
@@ -165,10 +196,10 @@ class SteadyState:
 
     def _search_notes(self, outcome: Outcome, start: Array) -> tuple[str, ...]:
         count, notes = len(self._names), []
-        if outcome.is_from_elsewhere and self._guessed:
+        if outcome.is_from_elsewhere:
             notes.append(
-                "No steady state was reached from the given starting values. This one was found from others, "
-                "and there may be more: check the means."
+                "No steady state was reached from the starting values, which are zero where none is given. This "
+                "one was found from others, and there may be more: check the means."
             )
         if np.abs(outcome.trial.levels - start)[:count].max() > STATED_TOLERANCE and (
             unsettled := [self._names[column] for column in open_levels(outcome.trial) if column < count]

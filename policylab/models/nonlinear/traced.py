@@ -36,6 +36,7 @@ class TracedModel:
                 self._read(statement, indices)
         self.has_instruments = len(variables) > len(self.equations)
         self.columns = {name: column for column, name in enumerate([*variables, *self._defined_states()])}
+        self.defined_states = len(self.columns) - len(variables)  # the last columns, and the last equations
         self.inputs = {
             node: index for index, node in enumerate(one for one in graph.inputs if graph.inputs[one].slots)
         }

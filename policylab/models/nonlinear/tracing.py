@@ -17,6 +17,8 @@ class Tracer:
     def __init__(self, expander: Expander) -> None:
         self.graph, self._expander = Graph(), expander
         self.steady_states: dict[Node, None] = {}  # every steady_state(...) that was met
+        # Fixed now, since a local with steady_state() in it becomes a constant to the expander later.
+        self._constants = {*expander.program.parameters, *filter(expander.is_constant_local, expander.locals)}
         self._named: dict[tuple[str, Date], Node | None] = {}
         self._varying: dict[int, tuple[Expression, bool]] = {}
 
@@ -90,11 +92,8 @@ class Tracer:
 
     def _varies(self, expression: Expression) -> bool:
         """Whether it may have a variable in it."""
-        expander = self._expander
         if isinstance(expression, Reference):
-            name = expression.name
-            is_constant = name in expander.program.parameters or expander.is_constant_local(name)
-            return expression.index is not None or not is_constant
+            return expression.index is not None or expression.name not in self._constants
         if id(expression) not in self._varying:
             varies = (
                 isinstance(expression, syntax.Aggregate)
