@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from math import isfinite
 
 import numpy as np
 
@@ -64,9 +65,11 @@ class Calibration:
 
     @property
     def parameters(self) -> dict[str, float]:
-        slots = self.system.program.parameters
-        hidden = (INDICATOR, PLANNED)
-        return {name: self.values[slot] for name, slot in slots.items() if not name.startswith(hidden)}
+        """A Dynare file may have an infinite one, which is left out, as no record or table could hold it."""
+        slots, values, hidden = self.system.program.parameters, self.values, (INDICATOR, PLANNED)
+        return {
+            name: values[slot] for name, slot in slots.items() if not name.startswith(hidden) and isfinite(values[slot])
+        }
 
     @property
     def steady_state(self) -> dict[str, float] | None:

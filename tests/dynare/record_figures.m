@@ -5,6 +5,11 @@ periods = 8;
 options_.noprint = 1;
 options_.order = 1;
 options_.qz_criterium = 1 + 1e-6;
+if options_.hp_filter
+    gamma = th_autocovariances(oo_.dr, (1:count)', M_, options_, 1);
+    figures.filtered_std = sqrt(abs(diag(gamma{1})));
+    options_.hp_filter = 0;
+end
 [gamma, stationary] = th_autocovariances(oo_.dr, (1:count)', M_, options_, 1);
 deviations = NaN(count, 1);
 variances = diag(gamma{1});

@@ -21,11 +21,11 @@ OPEN = HEAD + "model; x = a*x(+1) + y + e + u; end;\n"
         ("y = a^x", "nonlinear"),
         ("y = x*u", "nonlinear"),
         ("# z = log(x);\ny = z", "nonlinear"),
-        ("[mcp='y > 0'] y = x", "mcp"),
+        ("[bind='floor'] y = x", "bind"),
         ("y = xx", "Did you mean 'x'"),
         ("y = b*x", "b has no value"),
         ("y = a(x + 1)", "'\\*' missing"),
-        ("y = x(-121)", "limited to 120"),
+        ("y = x(-401)", "limited to 400"),
         ("y = x(0.5)", "whole number"),
         ("y = mine(a)*x", "Unknown function"),
         ("y = x x", "cannot read on"),
@@ -43,31 +43,32 @@ def test_a_bad_equation(equation, reason, read):
 @pytest.mark.parametrize(
     ("statement", "reason"),
     [
-        ("stoch_simul(hp_filter=1600);", "unfiltered"),
-        ("options_.hp_filter = 1600;", "unfiltered"),
-        ("stoch_simul(bandpass_filter=[6 32]);", "unfiltered"),
-        ("stoch_simul(loglinear);", "loglinear"),
+        ("stoch_simul(hp_filter=-1);", "plain number"),
+        ("stoch_simul(bandpass_filter=[32 6]);", "shortest and the longest"),
+        ("stoch_simul(irf_shocks=(ee));", "Did you mean 'e'"),
+        ("Sigma_e = [1 0; 0 1];", "triangle"),
         ("stoch_simul(partial_information);", "whole state"),
         ("stoch_simul(qz_criterium=1.1);", "qz_criterium"),
         ("stoch_simul(ordre=1);", "Did you mean 'order'"),
         ("stoch_simul z;", "Unknown variable"),
-        ("varexo_det d;", "deterministic"),
-        ("shocks; var e; periods 1:3; values 1; end;", "deterministic"),
-        ("perfect_foresight_setup(periods=20);", "deterministic"),
+        ("shocks; var e; periods 3:1; values 1; end;", "run forwards"),
+        ("shocks; var e; periods 1; values 1 2; end;", "more values than periods"),
+        ("perfect_foresight_solver;", "needs perfect_foresight_setup"),
+        ("extended_path(periods=20);", "surprises"),
         ("occbin_constraints; name 'zlb'; bind y < 0; end;", "nonlinear"),
         ("var(log) z;", "not supported"),
         ("estimation(datafile=data);", "estimates"),
         ("M_.params(1) = 0.9;", "writes to M_.params"),
-        ("M_.Sigma_e(1, 1) = 4;", "writes to M_.Sigma_e"),
+        ("M_.Sigma_e(1, 2) = 4;", "writes to M_.Sigma_e"),
         ("[M_, other] = mine(M_);", "writes to M_"),
         ("eval(['M_.params(1) = ' text]);", "may set parameters"),
         ("set_param_value(names{1}, 2);", "may set parameters"),
         ("set_param_value('typo', 2);", "not a declared parameter"),
         ("load other_results.mat", "another run"),
-        ("for k = 1:2, stoch_simul; end", "inside a MATLAB if or loop"),
+        ("for k = 1:n, stoch_simul; end", "inside a MATLAB if or loop"),
         ("if flag, set_param_value('a', 0.1); end", "inside a MATLAB if or loop"),
         ("if flag, shocks; var e = 2; end; end", "inside a MATLAB if or loop"),
-        ("h = 1; h(1) = 0.2;\na = h;", "set by MATLAB"),
+        ("h = 1; h{1} = 0.2;\na = h;", "set by MATLAB"),
         ("h = 1; h += 1;\na = h;", "set by MATLAB"),
         ("h = 1; for k = 1:2 h = k; end\na = h;", "set by MATLAB"),
         ("p.h = 1; p = mine(); h = p.h;\na = h;", "may change p.h"),
@@ -95,9 +96,9 @@ def test_a_bad_statement(statement, reason, read):
 @pytest.mark.parametrize(
     ("ending", "reason"),
     [
-        ("planner_objective log(x); ramsey_policy;", "nonlinear"),
-        ("planner_objective x^4; ramsey_policy;", "nonlinear"),
-        ("planner_objective x + y; ramsey_policy;", "quadratic"),
+        ("planner_objective log(x); ramsey_policy;", "no steady state was found for the planner"),
+        ("planner_objective x^4; ramsey_policy;", "no curvature"),
+        ("planner_objective x + y; ramsey_policy;", "no curvature"),
         ("planner_objective x^2 - y^2; ramsey_policy;", "both signs"),
         ("planner_objective x^2; ramsey_policy(planner_discount=1.1);", "at most 1"),
         ("planner_objective x^2; discretionary_policy(instruments=(x, y));", "2 instruments"),
@@ -111,5 +112,6 @@ def test_a_bad_policy_problem(ending, reason, read):
 
 
 def test_the_number_of_steps_is_limited(read):
-    with pytest.raises(InputError, match="line 204: a file may have at most 200 solve commands"):
-        read(HEAD + MODEL + "stoch_simul;\n" * 201)
+    script = read(HEAD + MODEL + "stoch_simul;\n" * 201)
+    assert len(script.steps) == 200
+    assert "line 204: a file may have at most 200 solve commands" in script.refusal

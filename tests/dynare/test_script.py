@@ -92,12 +92,11 @@ def test_a_sweep_reaches_locals_the_steady_state_block_and_shock_sizes(read):
         make_case(step.model, {"a": 1})
 
 
-def test_steady_state_may_scale_a_variable_when_the_file_gives_it(read, solve_script):
+def test_steady_state_may_scale_a_variable(read, solve_script):
     text = """var x z; varexo e; model; x = 2 + 0.5*x(-1) + e; z = x/steady_state(x); end;
         steady_state_model; x = 4; z = 1; end; shocks; var e = 0.75; end; stoch_simul;"""
     assert solve_script(read(text))[0].std == pytest.approx([1, 0.25])
-    with pytest.raises(InputError, match="line 1: the equations do not give the steady state"):
-        read(text.replace("x = 4", "x = 0"))
+    assert solve_script(read(text.replace("x = 4", "x = 0")))[0].std == pytest.approx([1, 0.25])
 
 
 def test_a_steady_state_that_depends_on_policy_is_refused(read):
@@ -122,8 +121,8 @@ def test_osr_keeps_to_its_bounds_and_hands_on_its_result(read, solve_script):
 
 
 def test_a_replaced_optimum_that_is_still_in_use_is_refused(read):
-    with pytest.raises(InputError, match=r"line 5: .*earlier osr"):
-        read(RULE + "osr_params b; osr;\nb = b/2; stoch_simul;")
+    refusal = read(RULE + "osr_params b; osr;\nb = b/2; stoch_simul;").refusal
+    assert "line 5: a value here derives from the b that an earlier osr chose" in refusal
 
 
 def test_a_cross_term_with_the_instrument_is_kept_and_noted(read, solve_script):
@@ -145,7 +144,7 @@ def test_a_cross_term_with_the_instrument_is_kept_and_noted(read, solve_script):
         "options_.noprint = 1; oo_.mine = 2; M_.fname\nsave results.mat oo_\n",
         "steady = 3; check.a = 1;\nswitch steady\ncase 1\n disp one\notherwise disp other\nend\n",
         "unused = eig(rand(3));\nrho = unused(1);\n",
-        "for k = 1:2\n set_param_value('half', k);\nend\nhalf = 0.3;\n",
+        "for k = 1:n\n set_param_value('half', k);\nend\nhalf = 0.3;\n",
         "clc; /* a comment */ steady;\n",
     ],
 )
@@ -175,9 +174,6 @@ def test_the_users_own_matlab_files_are_looked_at(read, tmp_path):
         read(AR + "tune;\nstoch_simul;")
     with pytest.raises(InputError, match=r"line 6: .* may change h"):
         read(AR + "h = 0.2;\nnumbers\nhalf = h; stoch_simul;")
-    (tmp_path / "model_steadystate.m").write_text("")
-    with pytest.raises(InputError, match=r"line 3: Dynare would run model_steadystate\.m"):
-        read(AR + "stoch_simul;")
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from policylab.economy.case import make_case
@@ -40,6 +40,40 @@ ODDITIES = [
         "(+1)",
     ),
     *("^2", "/0", "*0", "sqrt(-1)", "for k = 1..3", "\nif a\n", "\nverbatim;", "M_.params", "policy"),
+    *(
+        "exp(",
+        "log(",
+        "max(0, ",
+        "abs(",
+        "*x",
+        "^x",
+        "norminv(",
+        "Inf",
+        "\nsteady ",
+        "loglinear, ",
+        "(end)",
+        "(:)",
+    ),
+    *(
+        "\nfor k = 1:3\n",
+        "\nend\n",
+        "\nelse\n",
+        "[1 2; 3 4]",
+        "1:1e9",
+        "zeros(99)",
+        "\nload ",
+        "&&",
+        "~",
+        ".^",
+    ),
+    *(
+        "\nSigma_e = ",
+        "\nhistval;",
+        "\nendval;",
+        "periods 1:2; values",
+        "[mcp='i > 0']",
+        "\nsimul(periods=9);",
+    ),
 ]
 
 
@@ -78,9 +112,9 @@ def is_accepted(reader, text):
     except InputError as error:
         assert re.search(r", line \d+", str(error)), str(error)
         return False
-    for model, settings in cases:
+    for model, chosen in cases:
         with suppress(PolicyLabError):
-            case = make_case(model, settings)
+            case = make_case(model, chosen)
             to_mod(case.calibration, case.policy)
             solve_case(case).losses()
     return True
@@ -100,11 +134,71 @@ def test_arbitrary_text(reader, text):
     assert not is_accepted(reader, text)
 
 
+def _joined(parts):
+    calls = st.tuples(st.sampled_from(["exp", "log", "sqrt", "abs", "steady_state", "normcdf", ""]), parts)
+    pairs = st.tuples(parts, st.sampled_from("+-*/^"), parts)
+    return st.one_of(calls.map(lambda one: "{}({})".format(*one)), pairs.map(lambda one: f"({''.join(one)})"))
+
+
+FORMULAS = st.recursive(
+    st.sampled_from(["x", "y", "x(-1)", "y(+1)", "e", "a", "0", "1", "2", "0.5"]), _joined, max_leaves=6
+)
+
+
+@settings(max_examples=max(ROUNDS // 10, 30), deadline=None)
+@given(first=FORMULAS, second=FORMULAS, is_planned=st.booleans())
+def test_arbitrary_nonlinear_models(first, second, is_planned):
+    """Either language keeps the promise, and a steady state that is found solves the equations."""
+    rest = (
+        f"end; planner_objective {second}; ramsey_model" if is_planned else f"y = {second}; end; stoch_simul"
+    )
+    mod = f"var x y; varexo e; parameters a; a = 0.3; model; x = {first}; {rest};"
+    is_accepted(read_mod, mod)
+    rest = (
+        f"instrument y\nloss = {second}\ndiscount = 0.9"
+        if is_planned
+        else f"variable y\nequation y = {second}"
+    )
+    text = f"variable x\nshock e: std = 1\nparameter a = 0.3\nequation x = {first}\n{rest}"
+    if is_accepted(read_model, text):
+        with suppress(InputError):
+            levels = make_case(parse_model(text), {}).calibration.steady_state
+            if levels is not None:
+                formula = re.sub(r"\([+-]1\)|steady_state", "", first)
+                given = "".join(
+                    f"parameter {name} = {value!r}\n" for name, value in {**levels, "e": 0, "a": 0.3}.items()
+                )
+                value = parse_model(f"{given}parameter f = {formula}\nvariable z\nequation z = 1").parameters[
+                    "f"
+                ]
+                assert value == pytest.approx(levels["x"], rel=1e-7, abs=1e-7)
+
+
 @pytest.mark.parametrize(
-    "piece", ["(", "-", "2^", "x*", "x+", "'", "$", "/*", "[", "@{", "else ", "a.", "diff("]
+    "piece",
+    [
+        "(",
+        "-",
+        "2^",
+        "x*",
+        "x+",
+        "'",
+        "$",
+        "/*",
+        "[",
+        "@{",
+        "else ",
+        "a.",
+        "diff(",
+        "exp(",
+        "1:",
+        "~",
+        "if 1,",
+    ],
 )
 def test_long_repetitions(piece):
     run = piece * 3000
     is_accepted(read_mod, f"var x; varexo e; model; x = {run}e; end; stoch_simul;")
     is_accepted(read_mod, f"var x; varexo e; model; x = e; end;\n{run}\nstoch_simul;")
+    is_accepted(read_mod, f"var x; varexo e; model; x = e; end;\nh = {run}1;\nstoch_simul;")
     is_accepted(read_model, f"variable x\nequation x = {run}1")

@@ -69,9 +69,6 @@ def test_names_may_begin_like_keywords():
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ("equation x = x(-1)*x + e", "line 4: this is nonlinear"),
-        ("equation x = exp(x(-1)) + e", "line 4: this is nonlinear"),
-        ("equation x = e/x(-1)", "line 4: this is nonlinear"),
         ("equation x = aa*e", "line 4: Unknown name 'aa'. Did you mean 'a'"),
         ("equation x = 2 e", "line 4: cannot read on from 'e'"),
         ("equation x = a(1 - e)", "line 4: a is not a variable"),

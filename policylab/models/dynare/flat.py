@@ -51,7 +51,7 @@ class FlatModel:
         }
         self._local_degrees: dict[str, int] = {}
         self._loops = Expander(Program())
-        self._numbers = calibration.parameters
+        self._numbers = {name: calibration.values[slot] for name, slot in system.program.parameters.items()}
 
         order = (syntax.Parameter | syntax.Local, syntax.Equation, syntax.Definition, syntax.Shock, object)
         for statement in sorted(

@@ -1,0 +1,12 @@
+// Dynare 5.3, standard deviations: p 3.302108604, x 2.809900057, s 1.25
+var p x s;
+varexo e;
+model(linear);
+p = 0.99*p(+1) + 0.1*x + s;
+s = 0.6*s(-1) + e;
+end;
+shocks; var e = 1; end;
+planner_objective p^2 + 0.25*x^2;
+ramsey_model(planner_discount=0.99);
+optimal_policy_discount_factor = 0.7;
+stoch_simul(order=1, irf=8);
