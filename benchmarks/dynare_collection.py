@@ -1,4 +1,4 @@
-"""Run every .mod file under a folder through the lab and through Dynare, and compare their first-order figures.
+"""Compare the lab's first-order figures with Dynare's, for every .mod file under a folder.
 
     python benchmarks/dynare_collection.py FOLDER [--cache DIR] [--seconds 90]
 

@@ -14,17 +14,24 @@ def approximation_notes(case: Case) -> Iterator[str]:
     yield f"The model is nonlinear. Results are first order, in {units}, and the means are its steady state."
     yield from verdict.notes
     for where in approximation.kinks[:5]:
-        yield f"{where}: the branch that holds in the steady state is taken to hold always, so no bound binds."
+        yield (
+            f"{where}: the branch that holds in the steady state is taken to hold always, so no bound binds."
+        )
     if verdict.is_distorted:
         origin = "" if approximation.has_written_loss else ", from its value in the steady state"
         yield (
             "The loss has a slope at the planner's steady state, so it is taken to second order with the "
-            f"equations' curvature{origin}. Commitment is timeless: its past promises start at their steady state."
+            f"equations' curvature{origin}. Commitment is timeless: its past promises start at their "
+            "steady state."
         )
     elif verdict.slopes_in:
-        slope = f"The loss has a slope in {verdict.slopes_in} at the rule's steady state, which is not the planner's"
+        slope = (
+            f"The loss has a slope in {verdict.slopes_in} at the rule's steady state, which is not "
+            "the planner's"
+        )
         yield (
-            f"{slope}. Its value leaves out the effect of risk on the means, which is as large as the variances."
+            f"{slope}. Its value leaves out the effect of risk on the means, which is as large as the "
+            "variances."
             if calibration.has_loss
             else f"{slope}, so it has no value to this order."
         )

@@ -128,7 +128,7 @@ class Solved:
         return paths.impulse_responses(self.solution, periods, month - 1)[:, : len(self.variables)].T + 0.0
 
     def orthogonalised_responses(self, periods: int, month: int) -> Array:
-        """Each shock also moves those declared after it, as far as they are correlated with what is new in it."""
+        """Each shock also moves those declared after it, by the Cholesky factor of their correlations."""
         moves = np.array(
             [self.case.calibration.value(shock.std) > 0 for shock in self.system.shocks.values()]
         )

@@ -68,7 +68,9 @@ class Calibration:
         """A Dynare file may have an infinite one, which is left out, as no record or table could hold it."""
         slots, values, hidden = self.system.program.parameters, self.values, (INDICATOR, PLANNED)
         return {
-            name: values[slot] for name, slot in slots.items() if not name.startswith(hidden) and isfinite(values[slot])
+            name: values[slot]
+            for name, slot in slots.items()
+            if not name.startswith(hidden) and isfinite(values[slot])
         }
 
     @property
@@ -84,7 +86,7 @@ class Calibration:
 
     @property
     def has_loss(self) -> bool:
-        """A loss that is not a quadratic has a value only where it is flat, or at the planner's steady state."""
+        """One that is not a quadratic has a value only where it is flat, or where the planner rests."""
         approximation, verdict = self.system.approximation, self.verdict
         return (
             approximation is None
@@ -167,8 +169,8 @@ class Calibration:
                     )
             if other.verdict.is_distorted:
                 raise InputError(
-                    "[switching] cannot be combined with a nonlinear model whose loss has a slope at the steady "
-                    f"state, as this one has in {other.verdict.slopes_in}."
+                    "[switching] cannot be combined with a nonlinear model whose loss has a slope at "
+                    f"the steady state, as this one has in {other.verdict.slopes_in}."
                 )
 
     def _blame(self, *scalars: Scalar) -> str:

@@ -1,4 +1,4 @@
-"""A calibrated nonlinear model's linear-quadratic form, as a model of its own with numbers for coefficients."""
+"""A calibrated nonlinear model's linear-quadratic form, as a model with numbers for coefficients."""
 
 from collections import defaultdict
 from dataclasses import replace

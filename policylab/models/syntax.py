@@ -205,8 +205,8 @@ class StaticEquation(Statement):
 class Steady(Statement):
     """A variable's steady state, or where the search for it starts.
 
-    A value that is "stated" is claimed to be exact, and an "unchecked" one is used even if it is not. Parameters
-    were set from one that is "held", so the search must end there.
+    A value that is "stated" is claimed to be exact, and an "unchecked" one is used even if it is not.
+    Parameters were set from one that is "held", so the search must end there.
     """
 
     target: Reference
@@ -246,7 +246,7 @@ class Market(Statement):
 
 @dataclass(frozen=True)
 class Horizon(Statement):
-    """The model comes with a projection of its own, of so many periods. The next three statements shape it."""
+    """The model comes with a projection, of so many periods. The next three statements shape it."""
 
     periods: int
 

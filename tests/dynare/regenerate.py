@@ -35,7 +35,10 @@ def run_dynare(path):
             for line in driver.read_bytes().split(b"\n")
         ]
         driver.write_bytes(b"\n".join(lines))
-        script = f"addpath('{DYNARE}'); dynare_config(); pkg load statistics; save_default_options('-mat'); case_file.driver"
+        script = (
+            f"addpath('{DYNARE}'); dynare_config(); pkg load statistics; "
+            "save_default_options('-mat'); case_file.driver"
+        )
         _run(["octave", "--no-gui", "--quiet", "--eval", script], folder)
         return [
             json.loads(line, parse_float=_rounded)

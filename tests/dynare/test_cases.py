@@ -1,4 +1,4 @@
-"""Small files that each try one habit of Dynare. The first line of each has Dynare 5.3's standard deviations."""
+"""Files that each try one habit of Dynare. Their first lines have Dynare 5.3's standard deviations."""
 
 import json
 from pathlib import Path

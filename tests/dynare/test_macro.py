@@ -48,11 +48,12 @@ def test_lines_are_right_through_loops_and_includes(read, tmp_path):
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts" / "outer.inc").write_text('@#include "inner.inc"')
     (tmp_path / "parts" / "inner.inc").write_text("// one\n@#for k in 1:2\nx@{k} =\n e^@{k};\n@#endfor\n")
-    text = '@#define unused = 1 + \\\\\n 2\nvar x1 x2; varexo e;\nmodel(linear);\n@#include "parts/outer.inc"\nend;\n'
+    text = "@#define unused = 1 + \\\\\n 2\nvar x1 x2; varexo e;\n"
+    text += 'model(linear);\n@#include "parts/outer.inc"\nend;\n'
     with pytest.raises(InputError, match=r"^inner\.inc, line 3: this is nonlinear"):
         read(text + "stoch_simul;")
-    with pytest.raises(InputError, match=r"^model\.mod, line 7: the option loglinear"):
-        read(text + "stoch_simul(loglinear);")
+    with pytest.raises(InputError, match=r"^model\.mod, line 7: the option partial_information"):
+        read(text + "stoch_simul(partial_information);")
 
 
 @pytest.mark.parametrize(

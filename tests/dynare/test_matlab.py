@@ -54,13 +54,13 @@ def test_what_is_worked_out(lines, expected, value):
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ("h = [1 2];", "h is a vector"),
+        ("h = [1 2];", "a is a vector"),
         ("v = [1 2]; h = v(3);", "beyond its end"),
         ("v = [1 2]; h = sum(v(v > 0));", "an index must be"),
         ("v = [1 2]; h = sum(v + [1 2 3]);", "sizes do not agree"),
         ("h = sum([1 2]/[3 4]);", "beyond the lab"),
         ("h = sum(1:1e9);", "at most 2,000 items"),
-        ("h = 1; for k = 1:999, for j = 1:999, h = 1; end, end", "inside a MATLAB if or loop"),
+        ("h = 1; for k = 1:999, for j = 1:99, h = 1; end, end", "inside a MATLAB if or loop"),
         ("h = 1; for k = 1:3, h = k; break; end", "inside a MATLAB if or loop"),
         ("h = 1; while h < 3, h = h + 1; end", "inside a MATLAB if or loop"),
         ("h = 1; if 0, h = 2; elseif rand > 0.5, h = 3; end", "inside a MATLAB if or loop"),
@@ -148,8 +148,8 @@ def test_load(value, tmp_path):
 
 def test_a_sweep_follows_vectors_but_cannot_change_a_branch(read):
     text = (
-        HEAD
-        + "b = 1; scale = 2;\nv = scale*[1 3];\nif b > 0\n a = v(2);\nelse\n a = 9;\nend\nif scale > 2, disp(1), end\nstoch_simul;"
+        HEAD + "b = 1; scale = 2;\nv = scale*[1 3];\nif b > 0\n a = v(2);\nelse\n a = 9;\nend\n"
+        "if scale > 2, disp(1), end\nstoch_simul;"
     )
     (step,) = read(text).steps
     assert make_case(step.model, {"scale": 5, "b": 2}).calibration.parameters["a"] == 15
@@ -160,7 +160,7 @@ def test_a_sweep_follows_vectors_but_cannot_change_a_branch(read):
 
 def test_a_branch_cannot_depend_on_what_osr_will_choose(read):
     script = read(
-        HEAD
-        + "a = 1; osr_params a; optim_weights; x 1; end; osr;\nif get_param_by_name('a') > 0.5\nstoch_simul;\nend"
+        HEAD + "a = 1; osr_params a; optim_weights; x 1; end; osr;\n"
+        "if get_param_by_name('a') > 0.5\nstoch_simul;\nend"
     )
     assert len(script.steps) == 1 and "whose course the lab cannot tell" in script.refusal

@@ -63,7 +63,10 @@ def test_a_band_of_white_noise_has_its_share_of_the_variance(run):
     ("settings", "message"),
     [
         ({"moments.bandpass_filter": [32, 6]}, "the shortest period"),
-        ({"moments.hp_filter": 1600, "meetings_per_year": 4}, "not for .*meetings_per_year"),
+        (
+            {"moments.hp_filter": 1600, "meetings_per_year": 4, "method": "exact"},
+            "not for .*meetings_per_year",
+        ),
         ({"responses.shocks": ["u_p"]}, "Did you mean 'u_pi'"),
     ],
 )

@@ -36,6 +36,7 @@ rule i = 1.5*pi + 0.2*x(-1)
 loss = pi^2 + 0.5*(x - target)^2 + 0.1*(i - i(-1))^2
 discount = 0.98
 """
+ELEMENTARY = "exp log log2 log10 sqrt cbrt sin cos tan asin acos atan sinh cosh"
 ONE = "variable x\nshock e: std = 1\n"
 
 
@@ -105,10 +106,7 @@ def test_a_flat_loss_need_not_be_a_quadratic():
 @pytest.mark.parametrize(
     "formula",
     [
-        *(
-            f"{name}(x/2)"
-            for name in "exp log log2 log10 sqrt cbrt sin cos tan asin acos atan sinh cosh".split()
-        ),
+        *(f"{name}(x/2)" for name in ELEMENTARY.split()),
         *(
             "tanh(x)",
             "erf(x)",
@@ -154,7 +152,7 @@ def test_a_function_name_is_still_free_for_a_variable():
 
 
 def test_ramsey_policy_through_definitions_is_dynares():
-    # Dynare 5.3's figures for cases/nonlinear_ramsey.mod, which is this model with its definitions written out.
+    # Dynare 5.3's figures for cases/nonlinear_ramsey.mod, which is this model without its definitions.
     expected = {"c": 0.02123485019, "n": 0.004913017057, "infl": 2.957000066e-05, "R": 0.002734378058}
     solved = policylab.solve(load_model(STICKY), policy="commitment")
     assert solved.volatilities()[list(expected)].to_dict() == pytest.approx(expected, rel=1e-8)
@@ -179,7 +177,7 @@ def test_welfare_ranks_the_rules_that_share_the_planners_steady_state():
 
 
 def test_a_rules_welfare_is_the_exact_value_to_second_order():
-    # Saving a fixed share is optimal. With it log(c) is linear in the shocks, so risk leaves welfare as it is.
+    # Saving a fixed share is optimal. It makes log(c) linear in the shocks, so risk costs nothing.
     text = PLANNED_GROWTH + "rule c = (1 - alpha*beta)*y\nsteady k = 0.2\nsteady c = 0.4"
     for policy in ("rule", "commitment"):
         assert solve(text, policy=policy).losses()["discounted"] == pytest.approx(0, abs=1e-12)
@@ -212,7 +210,8 @@ def test_a_quadratic_loss_takes_the_rules_steady_state_under_every_policy():
 
 def test_a_level_that_is_left_open_keeps_the_value_that_it_is_given():
     solved = solve(
-        "variable p, q\nshock e: std = 0\nequation p = p(-1)*exp(e)\nequation q = p^2\nsteady p = 3\nsteady q = 9"
+        "variable p, q\nshock e: std = 0\nequation p = p(-1)*exp(e)\nequation q = p^2\nsteady p = "
+        "3\nsteady q = 9"
     )
     assert solved.means().tolist() == pytest.approx([3, 9])
     moved = solve(

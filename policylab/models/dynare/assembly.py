@@ -60,11 +60,12 @@ def assemble(
     structure: Structure,
     values: Values,
     statements: Sequence[Statement],
+    cells: Sequence[Cell],
     instruments: Sequence[str],
 ) -> Source:
-    """Put the declarations before the statements. The cells that are in force become the parameters."""
+    """Put the declarations before the statements. Of their `cells`, those in force become the parameters."""
     guards = [cell.reference for cell in values.guards]
-    used = {*cells_behind(statements, values), *values.needed(guards)}
+    used = {*cells, *values.needed(guards)}
     helpers = {key: cell for key, cell in values.workspace.items() if cell in used and key.isidentifier()}
     named = {
         key: cell

@@ -69,7 +69,7 @@ class Companions:
         if name not in self._texts:
             try:
                 path = self.find(f"{name}.m")
-                self._texts[name] = path and _COMMENT.sub(r"\1", read_text(path))
+                self._texts[name] = _COMMENT.sub(r"\1", read_text(path)) if path else None
             except InputError:
                 self._texts[name] = "set_param_value"
         return self._texts[name]

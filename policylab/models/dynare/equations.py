@@ -14,7 +14,7 @@ from policylab.models.syntax import STEADY_STATE, Call, Expression, Number, Refe
 
 
 class Date(NamedTuple):
-    """How variables are read: moved by `shift`, in the "model" or in an "objective", or at rest ("steady")."""
+    """Variables are moved by `shift`, and read in the "model", an "objective" or the "steady" state."""
 
     shift: int = 0
     view: str = "model"

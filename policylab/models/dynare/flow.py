@@ -10,7 +10,7 @@ from policylab.models.dynare.matlab import Bystander
 from policylab.models.dynare.scanner import CLOSERS, OPENERS, Command, Matlab, sides
 from policylab.models.dynare.values import ITEM, Cell, Values
 
-MAX_REPEATED = 20_000  # statements, over all the loops of a file
+MAX_REPEATED = 10_000  # statements, over all the loops of a file
 MAX_DEPTH = 50
 
 _LOOP = re.compile(r"for\s*(?:\(\s*([A-Za-z]\w*)\s*=(.*)\)|([A-Za-z]\w*)\s*=(.*))", re.DOTALL)

@@ -252,8 +252,8 @@ class Interpreter:
             )
         if file := self._levels.file:
             self.notes.append(
-                f"{file.name} is not run. The lab searched for the steady state, which is the same if there is "
-                "only one."
+                f"{file.name} is not run. The lab searched for the steady state, which is the same if "
+                "there is only one."
             )
         for cell in rest.unknown[:1]:
             self.notes.append(

@@ -117,7 +117,7 @@ class Levels:
         )
 
     def may_have_run(self, place: Place) -> None:
-        """Something that the lab skips may have found the steady state, with the parameters that that sets."""
+        """Something that the lab skips may have found the steady state, and so have set parameters."""
         values = self._values
         values.spend(self._structure.size)
         for name, cell in self._block()[1].items():
@@ -150,8 +150,9 @@ class Levels:
         parameters = {name: cell for name, cell in own.items() if structure.kind(name) == "parameters"}
         if self.file and (names := [name for name in self.file.parameters if name not in values.fixed]):
             fault = (
-                f"Dynare would run this file, which may set {', '.join(names[:12])}{', ...' * (len(names) > 12)}. "
-                "Move its formulas into a steady_state_model block, or give their results with --set."
+                "Dynare would run this file, which may set "
+                f"{', '.join(names[:12])}{', ...' * (len(names) > 12)}. Move its formulas into a "
+                "steady_state_model block, or give their results with --set."
             )
             parameters |= {
                 name: values.unknown(name, self.file.parameters[names[0]], fault) for name in names

@@ -1,7 +1,7 @@
 """Follow loose MATLAB just far enough to know that skipping the rest is safe.
 
-Arithmetic on numbers and vectors, `load` and `set_param_value` are carried out. Whatever else a statement might
-change becomes unknown, which is an error only if a later solve command depends on it.
+Arithmetic on numbers and vectors, `load` and `set_param_value` are carried out. Whatever else a statement
+might change becomes unknown, which is an error only if a later solve command depends on it.
 """
 
 import re

@@ -22,7 +22,7 @@ _NOTED = {
     "periods": "Dynare would simulate the moments; the lab gives the exact ones",
     "relative_irf": "responses here are still to one standard deviation",
     "one_sided_hp_filter": "Dynare would filter a simulation; the lab's moments are not filtered so",
-    "bandpass_filter": "the lab integrates over the band exactly, and Dynare on a grid that is good to about 1%",
+    "bandpass_filter": "the lab integrates over the band exactly, where Dynare sums over a grid",
 }
 # An answer would be wrong if the value of one of these were not known.
 _DECISIVE = ("loglinear", "partial_information", "hp_filter", "qz_criterium")
@@ -119,7 +119,9 @@ class Options:
             if name in _NOTED and value != 0:
                 yield f"{place}: with the option {name}, {_NOTED[name]}."
             elif name == "qz_criterium" and (is_planned or not self.stable_below):
-                yield f"{place}: with the option {name}, the lab still counts a root up to 1.000001 as stable."
+                yield (
+                    f"{place}: with the option {name}, the lab still counts a root up to 1.000001 as stable."
+                )
 
     def order_note(self, place: Place) -> Iterator[str]:
         """For a nonlinear model."""
@@ -131,7 +133,7 @@ class Options:
                 else f"order={order or 2:g} is asked for"
             )
             yield (
-                f"{place}: {asked}, but the lab solves at first order. That loses the effect of risk on means "
-                "and welfare, risk premia, the effects of shocks to volatility, and any dependence of responses "
-                "on the state or on the shock's size and sign."
+                f"{place}: {asked}, but the lab solves at first order. That loses the effect of risk "
+                "on means and welfare, risk premia, the effects of shocks to volatility, and any dependence "
+                "of responses on the state or on the shock's size and sign."
             )

@@ -96,11 +96,12 @@ class Planner:
             self._plan(translation, place) if is_planned else self._rule(translation, command, in_logs)
         )
         statements += translation.expectations
-        if in_logs or needs_steady_state(statements, cells_behind([*given, *statements], values)):
+        cells = cells_behind([*given, *statements], values)
+        if in_logs or needs_steady_state(statements, cells):
             statements += rest.statements()
-        statements = [*given, *statements]
-        inherited = self.rules.inherited(number, cells_behind(statements, values), place)
-        source = assemble(self._name, structure, values, statements, instruments)
+            cells += cells_behind(rest.statements(), values)
+        inherited = self.rules.inherited(number, cells, place)
+        source = assemble(self._name, structure, values, [*given, *statements], cells, instruments)
         source = replace(source, in_logs=in_logs, stable_below=options.stable_below)
         model = self._compiled(source, command, rest)
         values.spend(2 * system_of(model).work + 10 * len(source.statements))
@@ -186,8 +187,9 @@ class Planner:
             )
         if self.is_nonlinear and command.keyword in PATH_SOLVES:
             raise command.place.error(
-                f"{command.keyword} gives the exact path of a nonlinear model ({where or 'see its objective'}), "
-                "which the lab cannot. For a first-order path, use stoch_simul and [projection] in a scenario."
+                f"{command.keyword} gives the exact path of a nonlinear model "
+                f"({where or 'see its objective'}), which the lab cannot. For a first-order path, use "
+                "stoch_simul and [projection] in a scenario."
             )
 
 
@@ -205,6 +207,6 @@ def _check_bounds(system: System, values: Sequence[float]) -> None:
         ]
         if equations and not (sum(map(bool, slopes)) == 1 and sum(slopes) < 0):
             raise bound.error(
-                f"an mcp tag must stand on a line of its own with the equation that sets {name}, written so that "
-                f"its left side less its right rises with {name}."
+                f"an mcp tag must stand on a line of its own with the equation that sets {name}, "
+                f"written so that its left side less its right rises with {name}."
             )

@@ -45,12 +45,14 @@ class SteadyFile:
             reaches = [
                 companions.reach(word) for word in words - {path.stem} if companions.text(word) is not None
             ]
-            may_set_any = (
-                words & RUNS_TEXT or SETS_PARAMETERS.search(text) or {"params", "M_"} & set(assigned[:1])
+            targets = assigned if target.startswith("[") else assigned[:1]
+            may_set_any = bool(
+                words & RUNS_TEXT
+                or SETS_PARAMETERS.search(text)
+                or {"params", "M_"} & set(targets)
+                or any(one.model or one.everything for one in reaches)
             )
-            may_set_any = may_set_any or (target.startswith("[") and {"params", "M_"} & set(assigned))
-            may_set_any = may_set_any or any(one.model or one.everything for one in reaches)
-            is_open_ended |= bool(may_set_any)
+            is_open_ended |= may_set_any
             changed = {*assigned, *(name for one in reaches for name in one.names)}
             for name in declared:
                 if may_set_any or name in changed:

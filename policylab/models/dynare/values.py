@@ -133,9 +133,7 @@ class Values:
         if items.size == 1:
             return self.cell(name, items.item(), place)
         self._vector_work += items.size // 20
-        items = np.array([self._settled(item, place) for item in items.flat], dtype=object).reshape(
-            items.shape
-        )
+        items = matrix([[self._settled(item, place) for item in row] for row in items.tolist()])
         fault = f"{name} is a vector, where a number is needed."
         return self._add(name, Number(0.0), place, math.nan, fault, items)
 

@@ -47,7 +47,7 @@ def matrix(rows: Sequence[Sequence[Expression]]) -> Matrix:
 
 
 class Vectors:
-    """`named` gives a name's value, if it has one. `known` gives a formula's number, on which a shape depends.
+    """`named` gives a name's value, if any. `known` gives a formula's number, where a shape depends on it.
 
     `settled` turns a formula into a reference to it, so that one that is used often is not copied.
     """
@@ -148,8 +148,8 @@ class Vectors:
             count = max((last - first) / step + 1e-10, -1.0) if step else -1.0
             _check_size(count)
             return matrix([[Number(first + index * step) for index in range(math.floor(count) + 1)]])
-        if name == "linspace" and len(given) == 3 and (count := self._whole(given[2])) > 1:
-            shares = [(Number(1 - share), Number(share)) for share in np.linspace(0, 1, count).tolist()]
+        if name == "linspace" and len(given) == 3 and (points := self._whole(given[2])) > 1:
+            shares = [(Number(1 - share), Number(share)) for share in np.linspace(0, 1, points).tolist()]
             return matrix(
                 [
                     [

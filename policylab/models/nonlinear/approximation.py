@@ -1,7 +1,7 @@
 """Linear and quadratic forms for what is nonlinear, with coefficients that follow the parameters.
 
-One step of the program finds the steady state and fills a slot for each derivative there. The forms are in the
-variables' own units: a slope times the distance from the steady state.
+One step of the program finds the steady state and fills a slot for each derivative there. The forms are in
+the variables' own units: a slope times the distance from the steady state.
 """
 
 from collections.abc import Iterable, Sequence

@@ -71,7 +71,7 @@ class Conditions:
     def sizes(self, levels: Array, inputs: Array) -> Array:
         """The same sizes, with no allowance for levels near zero."""
         moves = np.abs(self.tape(levels, inputs)[self.shape[0] :] * levels[self._columns])
-        return np.bincount(self._rows, moves, self.shape[0])
+        return np.bincount(self._rows, moves, self.shape[0]).astype(float)
 
     def worst(self, trial: Trial) -> str:
         """List the conditions with the largest residuals."""

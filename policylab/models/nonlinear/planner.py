@@ -25,7 +25,7 @@ def second_derivatives(graph: Graph, result: Node) -> dict[tuple[Node, Node], No
 
 
 class PlannerConditions:
-    """The Lagrangian is the discounted sum of loss + m'f, where f is each equation's right side less its left."""
+    """The Lagrangian is the discounted sum of loss + m'f, where f is an equation's right less its left."""
 
     def __init__(self, model: TracedModel, loss: Condition) -> None:
         self._model, self._loss, graph = model, loss, model.graph

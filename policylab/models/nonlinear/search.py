@@ -137,7 +137,7 @@ class Search:
         return self.newton(at(found.x), rows, columns)
 
     def _by_blocks(self, trial: Trial, may_restart: bool) -> Trial:
-        """Solve the smallest sets of equations that can be solved in turn. A failure does not stop the rest."""
+        """Solve the smallest sets of equations that can be taken in turn. A failure stops no other."""
         for rows, columns in _blocks(self._conditions):
             found = self._either(trial, rows, columns)
             for start in _other_starts(trial.levels[columns]) if may_restart else ():
@@ -182,22 +182,23 @@ class Search:
         return tidied if tidied.error <= max(100 * EXACT, trial.error) else trial
 
     def _confirmed(self, trial: Trial) -> Trial:
-        """Residuals also fade where levels run off to infinity, or to a zero at which the model breaks down."""
+        """Residuals also fade as levels run off to infinity, or to a zero where the model breaks down."""
         if not np.isfinite(trial.slopes).all():
             return trial  # the fault is named later, with its line
         units = np.maximum(np.abs(trial.levels), 1.0)
         if np.abs(_solver(trial.slopes * units)(trial.residuals)).max() > LONG_STEP:
             return _rejected(trial)
+        # Only a residual that is rounding error, among levels that may be zero, is excused from being small
+        # beside its own terms.
+        is_strict = trial.errors > 100 * EXACT
         for column in np.flatnonzero((np.abs(trial.levels) < VANISHING) & (trial.levels != 0)):
             at_zero = self._at(np.where(np.arange(len(units)) == column, 0.0, trial.levels))
-            rows = ~np.isfinite(at_zero.slopes.sum(axis=1) + at_zero.residuals)
-            # A level that is tiny in its own right meets its equations in proportion to its size.
-            rows = self._conditions.pattern[:, column] & rows.any()
-            if (np.abs(trial.residuals) > 1e-8 * self._conditions.sizes(trial.levels, self._inputs))[
-                rows
-            ].any():
-                return _rejected(trial)
-        return trial
+            if not np.isfinite(at_zero.slopes.sum() + at_zero.residuals.sum()):
+                is_strict |= self._conditions.pattern[:, column]
+        if not is_strict.any():
+            return trial
+        is_large = np.abs(trial.residuals) > 1e-8 * self._conditions.sizes(trial.levels, self._inputs)
+        return _rejected(trial) if (is_strict & is_large).any() else trial
 
 
 def _rejected(trial: Trial) -> Trial:

@@ -63,7 +63,8 @@ class SteadyState:
             ]
             notes += (
                 f"With nocheck the model is expanded round steady_state_model, although that does not solve "
-                f"{', '.join(failing[:6])}. This is sound only for variables that trend and feed nothing back.",
+                f"{', '.join(failing[:6])}. This is sound only for variables that trend and feed "
+                "nothing back.",
             )
         slopes_in = planner.slopes_in(levels, inputs) if planner else ""
         if planner and slopes_in and model.has_instruments:
@@ -79,8 +80,8 @@ class SteadyState:
             return ""
         undefined = self._conditions.tape.fault(trial.levels, inputs, "with its values")
         return (
-            f"{self._first_stated}: steady_state_model does not solve the equations. The largest residuals are "
-            f"{self._conditions.worst(trial)}. {undefined}"
+            f"{self._first_stated}: steady_state_model does not solve the equations. The largest "
+            f"residuals are {self._conditions.worst(trial)}. {undefined}"
         ).strip()
 
     @cached_property
@@ -153,8 +154,8 @@ class SteadyState:
             if statement.kind == "held" and not np.isclose(levels[column], start[column], 1e-8, 1e-10):
                 raise statement.error(
                     f"steady_state_model sets parameters from the instrument {name} = {start[column]:.10g}, "
-                    f"but with them the planner chooses {levels[column]:.10g}. Put that in initval, until the "
-                    "two agree."
+                    f"but with them the planner chooses {levels[column]:.10g}. Put that in initval, "
+                    "until the two agree."
                 )
 
     def _as_values(self, outcome: Outcome, start: Array, inputs: Array, is_open: bool) -> Array:
@@ -196,17 +197,23 @@ class SteadyState:
 
     def _search_notes(self, outcome: Outcome, start: Array) -> tuple[str, ...]:
         count, notes = len(self._names), []
-        if outcome.is_from_elsewhere:
+        has_moved = np.abs(outcome.trial.levels - start)[:count].max() > STATED_TOLERANCE
+        if has_moved and not self._guessed:
             notes.append(
-                "No steady state was reached from the starting values, which are zero where none is given. This "
-                "one was found from others, and there may be more: check the means."
+                "The steady state was found without starting values. There may be others: check the means."
             )
-        if np.abs(outcome.trial.levels - start)[:count].max() > STATED_TOLERANCE and (
+        elif outcome.is_from_elsewhere:
+            notes.append(
+                "No steady state was reached from the starting values, which are zero where none is "
+                "given. This one was found from others, and there may be more: check the means."
+            )
+        if has_moved and (
             unsettled := [self._names[column] for column in open_levels(outcome.trial) if column < count]
         ):
             notes.append(
-                f"The equations leave the steady state of {', '.join(unsettled[:6])}{', ...' * (len(unsettled) > 6)} "
-                "open. The one used is near the starting values, and the results may depend on it."
+                "The equations leave the steady state of "
+                f"{', '.join(unsettled[:6])}{', ...' * (len(unsettled) > 6)} open. The one used is "
+                "near the starting values, and the results may depend on it."
             )
         return tuple(notes)
 
@@ -227,5 +234,6 @@ class SteadyState:
         undefined = conditions.tape.fault(start, inputs, "at the starting values")
         return NoSteadyStateError(
             f"{where}: no steady state was found{whose}. At the best point, the largest residuals are "
-            f"{conditions.worst(best)}. {undefined or 'There may be none, or the starting values may be far off.'}"
+            f"{conditions.worst(best)}. "
+            f"{undefined or 'There may be none, or the starting values may be far off.'}"
         )

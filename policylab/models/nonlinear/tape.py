@@ -67,8 +67,8 @@ class Tape:
             left, right, *_ = (*self._operands(node, values), 0.0)
             if abs(left - right) <= AT_A_KINK * max(min(abs(left), abs(right)), 1e-3):
                 raise InputError(
-                    f"{self._graph.places[node]}: {self._spelt(node, values)} has a kink at the steady state, "
-                    "so the model has no first-order form there."
+                    f"{self._graph.places[node]}: {self._spelt(node, values)} has a kink at the "
+                    "steady state, so the model has no first-order form there."
                 )
         results = values[self._results]
         if not np.isfinite(results).all():
@@ -87,7 +87,10 @@ class Tape:
         if not graph.operands[node]:
             return f"{graph.places[node]}: a value here is infinite {when}."
         what = "the slope needs" if node >= graph.written else "this needs"
-        return f"{graph.places[node]}: {when} {what} {self._spelt(node, values)}, which is not a finite real number."
+        return (
+            f"{graph.places[node]}: {when} {what} {self._spelt(node, values)}, which is not a finite "
+            "real number."
+        )
 
     def _values(self, unknowns: Array, inputs: Array) -> Array:
         values = self._blank.copy()

@@ -54,7 +54,10 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         looks = {name: line.look for name, line in lines.items()}
         where = f": {group.label}" if group.label else ""
         page = Page(f"Impulse responses{where}", shocks, variables, looks, responses)
-        caption = f"Responses to an {kind}innovation of one standard deviation{timing}{where}.{note}{series_note(run)}"
+        caption = (
+            f"Responses to an {kind}innovation of one standard "
+            f"deviation{timing}{where}.{note}{series_note(run)}"
+        )
         yield Chart(f"responses-{group.label}", caption, partial(_draw, run, page))
         differences = _differences(page, where, shown) if difference_grids < MOST_DIFFERENCE_GRIDS else None
         if differences:

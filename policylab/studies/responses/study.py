@@ -64,8 +64,9 @@ class Responses(EconomyStudy):
         notes = [note] * is_inert
         if self._is_correlated and not self._is_orthogonalised and is_script(self._economy.scenario.model):
             notes.append(
-                "Shocks are correlated. Each response is to one innovation alone, where Dynare would also move "
-                "those declared after it; --set responses.orthogonalised=true does so. Moments are not affected."
+                "Shocks are correlated. Each response is to one innovation alone, where Dynare would "
+                "also move those declared after it; --set responses.orthogonalised=true does so. Moments are "
+                "not affected."
             )
         about = {"orthogonalised": True} if self._is_orthogonalised and self._is_correlated else {}
         return Remarks(about, notes)

@@ -34,8 +34,8 @@ class MomentsSection(Section):
             return Filter(self.hp_filter) if self.hp_filter else None
         if self.hp_filter or len(band) != 2 or not 2 <= band[0] < band[1]:
             raise InputError(
-                "[moments] takes either hp_filter, or a bandpass_filter such as [6, 32]: the shortest period, "
-                "from 2, and the longest."
+                "[moments] takes either hp_filter, or a bandpass_filter such as [6, 32]: the "
+                "shortest period, from 2, and the longest."
             )
         return Filter(band=(band[0], band[1]))
 
