@@ -12,7 +12,7 @@ from policylab.economy.filters import Filter, filtered_covariance
 from policylab.economy.moments import Moments
 from policylab.errors import InputError
 from policylab.models.calibration import Matrices
-from policylab.models.forms import CONSTANT
+from policylab.models.terms import CONSTANT
 from policylab.solvers.equilibria import Found
 from policylab.solvers.solution import Solution
 from policylab.solvers.steady import best_steady_state

@@ -10,12 +10,12 @@ import numpy as np
 from policylab.arrays import Array
 from policylab.errors import InputError
 from policylab.models.exogenous import split_exogenous
-from policylab.models.forms import CONSTANT
 from policylab.models.layout import Layout, Variant
 from policylab.models.nonlinear.approximation import PLANNED
 from policylab.models.nonlinear.steady_state import Verdict
 from policylab.models.scalars import Scalar
 from policylab.models.system import INDICATOR, System
+from policylab.models.terms import CONSTANT
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
 

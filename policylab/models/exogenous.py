@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from policylab.models.forms import Linear
 from policylab.models.scalars import ONE, Scalar
 from policylab.models.system import Constraint, System
+from policylab.models.terms import Linear
 
 
 class Process(NamedTuple):

@@ -1,58 +1,30 @@
 """Turn expressions into linear and quadratic forms whose coefficients depend on the parameters."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import NamedTuple, Protocol
 
 from policylab.errors import InputError, unknown_name
 from policylab.models import syntax
 from policylab.models.scalars import FUNCTIONS, ONE, Program, Scalar
 from policylab.models.syntax import STEADY_STATE, Expression, Reference
+from policylab.models.terms import (
+    CONSTANT,
+    OF,
+    UNIT,
+    Form,
+    Indices,
+    Linear,
+    NonlinearError,
+    Quadratic,
+    Square,
+    Tangents,
+    Term,
+    check_arguments,
+    check_shift,
+)
 
-MAX_SHIFT = 400
 MAX_WORK = 500_000
-CONSTANT = "(constant)"
-OF = " under "  # joins a name to the procedure whose definition of it is meant
-
-
-class Term(NamedTuple):
-    """A variable at a lead or lag, times the values in some slots."""
-
-    name: str
-    shift: int
-    slots: tuple[int, ...] = ()
-
-
-Linear = dict[Term, float]
-Indices = Mapping[str, int]
-UNIT: Linear = {Term(CONSTANT, 0): 1.0}
-
-
-class Square(NamedTuple):
-    """weight * left * right"""
-
-    weight: Scalar
-    left: Linear
-    right: Linear
-
-
-Quadratic = list[Square]
-Form = Scalar | Linear | Quadratic
-
-
-class NonlinearError(InputError):
-    """An expression has no form until the steady state is known."""
-
-
-class Tangents(Protocol):
-    """The forms of such expressions."""
-
-    in_logs: bool
-
-    def linear(self, expression: Expression, indices: Indices) -> Linear: ...
-
-    def steady_state(self, call: Expression, indices: Indices) -> Scalar: ...
 
 
 class Expander:
@@ -333,14 +305,3 @@ class Expander:
         self.work += amount
         if self.work > MAX_WORK:
             raise InputError(f"the model is too large: it expands beyond the limit of {MAX_WORK:,} terms.")
-
-
-def check_shift(name: str, shift: int) -> None:
-    if abs(shift) > MAX_SHIFT:
-        raise InputError(f"leads and lags are limited to {MAX_SHIFT} periods; {name} has {abs(shift)}.")
-
-
-def check_arguments(call: syntax.Call) -> None:
-    count = 1 if call.function == STEADY_STATE else FUNCTIONS[call.function][1]
-    if len(call.arguments) != count:
-        raise InputError(f"{call.function} takes {count} argument{'s' * (count > 1)}.")

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from policylab.errors import InputError
 from policylab.models.exogenous import Process
-from policylab.models.forms import CONSTANT, Linear, Term
 from policylab.models.scalars import ONE, Scalar
 from policylab.models.system import Constraint, System
 from policylab.models.template import Entry, Template
+from policylab.models.terms import CONSTANT, Linear, Term
 from policylab.solvers.problem import Sizes
 
 MAX_UNKNOWNS = 1200

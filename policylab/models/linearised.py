@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from policylab.models import syntax
 from policylab.models.calibration import Calibration
-from policylab.models.forms import CONSTANT, Linear
 from policylab.models.model import Model
 from policylab.models.scalars import Scalar
 from policylab.models.syntax import Expression, Number, Product, Reference, Sum
+from policylab.models.terms import CONSTANT, Linear
 
 
 def linearised(calibration: Calibration) -> Model:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from policylab.errors import InputError, unknown_name
 from policylab.models import syntax
-from policylab.models.forms import OF, Expander, Indices, Linear, NonlinearError, Quadratic
+from policylab.models.forms import Expander
 from policylab.models.nonlinear.approximation import Approximation
 from policylab.models.scalars import FUNCTIONS, Program, Scalar
 from policylab.models.syntax import Source, Statement
+from policylab.models.terms import OF, Indices, Linear, NonlinearError, Quadratic
 
 MAX_NAMES = 1000
 INDICATOR = "procedure is "  # starts the name of a parameter that is one under a procedure, and else zero

@@ -12,12 +12,12 @@ from policylab.models import syntax
 from policylab.models.dynare.places import all_of
 from policylab.models.dynare.structure import Structure
 from policylab.models.dynare.values import Cell, Values
-from policylab.models.forms import CONSTANT, Linear
 from policylab.models.layout import MAX_UNKNOWNS
 from policylab.models.model import Model
 from policylab.models.scalars import Scalar
 from policylab.models.syntax import Expression, Reference, Source, Statement, children
 from policylab.models.system import RESERVED, System
+from policylab.models.terms import CONSTANT, Linear
 
 
 def cells_behind(statements: Sequence[Statement], values: Values) -> list[Cell]:

@@ -9,8 +9,8 @@ from policylab.models.dynare.arithmetic import call
 from policylab.models.dynare.places import LocatedError, Place
 from policylab.models.dynare.structure import DISCOUNT, Structure
 from policylab.models.dynare.values import Cell, Values
-from policylab.models.forms import MAX_SHIFT
 from policylab.models.syntax import STEADY_STATE, Call, Expression, Number, Reference, Sum, rebuilt
+from policylab.models.terms import MAX_SHIFT
 
 
 class Date(NamedTuple):

@@ -8,7 +8,7 @@ from policylab.models import syntax
 from policylab.models.calibration import Calibration
 from policylab.models.dynare.arithmetic import DYNARE_FUNCTIONS, evaluate
 from policylab.models.dynare.spelling import Names
-from policylab.models.forms import Expander, Indices
+from policylab.models.forms import Expander
 from policylab.models.scalars import Program
 from policylab.models.syntax import (
     STEADY_STATE,
@@ -24,6 +24,7 @@ from policylab.models.syntax import (
     names_in,
     rebuilt,
 )
+from policylab.models.terms import Indices
 
 
 class FlatEquation(NamedTuple):

@@ -12,8 +12,8 @@ from policylab.models.dynare.shocks import Dated, Shocks
 from policylab.models.dynare.structure import Structure
 from policylab.models.dynare.tokens import Tokens
 from policylab.models.dynare.values import Cell, Lookup, Values
-from policylab.models.forms import MAX_SHIFT
 from policylab.models.syntax import Expression, Number, Product, Reference, Sum
+from policylab.models.terms import MAX_SHIFT
 
 # They choose how Dynare computes the path.
 _HARMLESS = """periods maxit tolf tolx noprint print stack_solve_algo robust_lin_solve solve_algo no_homotopy

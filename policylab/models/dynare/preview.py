@@ -8,8 +8,8 @@ from scipy.linalg import null_space, qr
 from policylab.arrays import Array
 from policylab.errors import InputError, NoSolutionError
 from policylab.models.calibration import Calibration
-from policylab.models.forms import CONSTANT
 from policylab.models.scalars import Scalar
+from policylab.models.terms import CONSTANT
 from policylab.solvers.commitment import solve_commitment
 from policylab.solvers.discretion import solve_discretion
 from policylab.solvers.qz import solve_rule

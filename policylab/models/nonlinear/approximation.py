@@ -12,7 +12,7 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.errors import InputError
-from policylab.models.forms import UNIT, Expander, Indices, Linear, NonlinearError, Quadratic, Square
+from policylab.models.forms import Expander
 from policylab.models.nonlinear.graph import Node
 from policylab.models.nonlinear.planner import second_derivatives
 from policylab.models.nonlinear.steady_state import SteadyState, Verdict
@@ -20,6 +20,7 @@ from policylab.models.nonlinear.tape import Tape
 from policylab.models.nonlinear.traced import TracedModel, Unrolled
 from policylab.models.scalars import ONE, Scalar
 from policylab.models.syntax import Expression
+from policylab.models.terms import UNIT, Indices, Linear, NonlinearError, Quadratic, Square
 
 PLANNED = "policy is planned"  # a parameter that is one unless the case follows the rule
 

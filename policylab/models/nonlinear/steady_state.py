@@ -45,33 +45,24 @@ class SteadyState:
     def find(self, inputs: Array, guesses: Array, is_planned: bool) -> tuple[Array, Verdict]:
         """Return the levels, followed by the planner's multipliers if the steady state is distorted."""
         model, planner, start = self._model, self.planner, self._start(inputs, guesses)
-        taken = self._taken(start, inputs)
-        outcome = taken or Search(self._conditions, inputs).run(start, lambda: self._known)
+        unsolved = self._unsolved(start, inputs)
+        if unsolved:
+            trial = self._conditions.at(start, inputs)
+            outcome = Outcome(trial._replace(errors=np.zeros(len(trial.errors))))
+        else:
+            outcome = Search(self._conditions, inputs).run(start, lambda: self._known)
         is_open = model.has_instruments and not model.rules
         if self._is_linear:
             return self._as_values(outcome, start, inputs, is_open), Verdict()
         if planner and model.has_instruments and (is_planned or is_open):
-            return self._planned(planner, outcome, start, inputs)
-        if not (outcome.is_found or taken):
-            raise self._failure(self._conditions, outcome.trial, start, inputs)
-        levels, notes = outcome.trial.levels, self._notes(outcome, start, inputs)
-        if taken:
-            failing = [
-                one.name
-                for one, error in zip(self._conditions.all, taken.trial.errors, strict=True)
-                if error > FLAT
-            ]
-            notes += (
-                f"With nocheck the model is expanded round steady_state_model, although that does not solve "
-                f"{', '.join(failing[:6])}. This is sound only for variables that trend and feed "
-                "nothing back.",
-            )
-        slopes_in = planner.slopes_in(levels, inputs) if planner else ""
-        if planner and slopes_in and model.has_instruments:
-            shared = planner.with_multipliers(levels, inputs)
-            if shared.error <= FLAT:
-                return shared.levels, Verdict(notes, slopes_in, True)
-        return levels, Verdict(notes, slopes_in)
+            point, verdict = self._planned(planner, outcome, start, inputs)
+        else:
+            point, verdict = self._ruled(outcome, start, inputs)
+        note = (
+            "With nocheck the model is expanded round steady_state_model, although that does not solve "
+            f"{', '.join(unsolved[:6])}. This is sound only for variables that trend and feed nothing back."
+        )
+        return point, verdict._replace(notes=(*verdict.notes, note)) if unsolved else verdict
 
     def stated_fault(self, inputs: Array, guesses: Array) -> str:
         """Say how a steady state that is stated, and not just guessed, fails the equations."""
@@ -94,12 +85,16 @@ class SteadyState:
         outcome = Search(self._conditions, inputs).run(self._start(inputs, guesses))
         return Known(inputs, outcome) if outcome.is_found else None
 
-    def _taken(self, start: Array, inputs: Array) -> Outcome | None:
-        """A point that fails the equations, if the model insists on it."""
-        if not self._is_unchecked or self._is_linear or self._model.has_instruments:
-            return None
-        trial = self._conditions.at(start, inputs)
-        return Outcome(trial) if trial.error > FLAT else None
+    def _unsolved(self, start: Array, inputs: Array) -> list[str]:
+        """The equations that fail at a point on which the model insists."""
+        if (
+            not self._is_unchecked
+            or self._is_linear
+            or (self._model.has_instruments and not self._model.rules)
+        ):
+            return []
+        errors = self._conditions.at(start, inputs).errors
+        return [one.name for one, error in zip(self._conditions.all, errors, strict=True) if error > FLAT]
 
     def _start(self, inputs: Array, guesses: Array) -> Array:
         """A definition starts at the value that the guesses give it."""
@@ -117,6 +112,18 @@ class SteadyState:
                     .levels
                 )
         return start
+
+    def _ruled(self, outcome: Outcome, start: Array, inputs: Array) -> tuple[Array, Verdict]:
+        """A loss with a slope is priced if the planner would rest where the rule does."""
+        if not outcome.is_found:
+            raise self._failure(self._conditions, outcome.trial, start, inputs)
+        levels, notes, planner = outcome.trial.levels, self._notes(outcome, start, inputs), self.planner
+        slopes_in = planner.slopes_in(levels, inputs) if planner else ""
+        if planner and slopes_in and self._model.has_instruments:
+            shared = planner.with_multipliers(levels, inputs)
+            if shared.error <= FLAT:
+                return shared.levels, Verdict(notes, slopes_in, True)
+        return levels, Verdict(notes, slopes_in)
 
     def _planned(
         self, planner: PlannerConditions, feasible: Outcome, start: Array, inputs: Array

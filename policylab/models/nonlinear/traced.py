@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from policylab.errors import InputError
 from policylab.models import syntax
-from policylab.models.forms import Expander, Indices
+from policylab.models.forms import Expander
 from policylab.models.nonlinear.conditions import Condition
 from policylab.models.nonlinear.graph import Node
 from policylab.models.nonlinear.tracing import Tracer
 from policylab.models.scalars import Scalar
+from policylab.models.terms import Indices
 
 Unrolled = Sequence[tuple[syntax.Statement, Indices]]
 

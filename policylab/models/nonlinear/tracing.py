@@ -2,11 +2,12 @@
 
 from policylab.errors import InputError
 from policylab.models import syntax
-from policylab.models.forms import Expander, Indices, check_arguments, check_shift
+from policylab.models.forms import Expander
 from policylab.models.nonlinear.graph import Graph, Node
 from policylab.models.nonlinear.operations import COMPOSED, OPERATIONS
 from policylab.models.scalars import Scalar
 from policylab.models.syntax import STEADY_STATE, Expression, Reference, children
+from policylab.models.terms import Indices, check_arguments, check_shift
 
 Date = int | None  # by how many periods an expression is moved; none for its steady state
 
