@@ -87,13 +87,10 @@ class Calibration:
     @property
     def has_loss(self) -> bool:
         """One that is not a quadratic has a value only where it is flat, or where the planner rests."""
-        approximation, verdict = self.system.approximation, self.verdict
-        return (
-            approximation is None
-            or approximation.has_written_loss
-            or verdict.is_distorted
-            or not verdict.slopes_in
-        )
+        if (approximation := self.system.approximation) is None:
+            return True
+        verdict = self.verdict
+        return approximation.has_written_loss or verdict.is_distorted or not verdict.slopes_in
 
     def value(self, scalar: Scalar) -> float:
         return scalar.value(self.values)
@@ -140,6 +137,8 @@ class Calibration:
         goals = arrays["goals"]
         weights = {kind: arrays[kind] for kind in self.system.objectives}
         loss = goals.T @ weights.get("loss", np.zeros((0, 0)))[: len(goals), : len(goals)] @ goals
+        if not self.has_loss:
+            weights["loss"] = np.full_like(weights["loss"], np.nan)
         held = Stage(arrays["transition"], loss, arrays["current"], arrays["expected"])
         free = held if all(meets) else Stage(held.transition, loss, held.current[:-1], held.expected)
         problem = Problem(
