@@ -86,7 +86,21 @@ class Solved:
         objective, is_discounted = CRITERIA[criterion]
         if objective == "loss" and not self.case.calibration.has_loss:
             return np.nan
-        weights, goals = self.matrices.weights[objective], slice(len(self.variables), None)
+        value = self._mean_of(self.matrices.weights[objective], is_discounted)
+        return 0.0 if abs(value) < self._rounding(objective) else value
+
+    def _rounding(self, objective: str) -> float:
+        """A nonlinear model's goals are differences of levels, so one that is met is not quite zero."""
+        if not self.system.is_nonlinear:
+            return 0.0
+        sizes = [self.case.calibration.value(shock.std) for shock in self.system.shocks.values()]
+        return float(
+            np.abs(self.matrices.weights[objective]).sum()
+            * (1e-8 * min(filter(None, sizes), default=1e-4)) ** 2
+        )
+
+    def _mean_of(self, weights: Array, is_discounted: bool) -> float:
+        goals = slice(len(self.variables), None)
         lasting, discount = ~self.moments.stationary[goals], self.matrices.problem.discount
         wanders = bool(weights[lasting].any())
         # As the discount tends to one, the discounted criterion tends to the unconditional one.

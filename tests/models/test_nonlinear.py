@@ -241,7 +241,8 @@ def test_a_bound_that_is_slack_in_the_steady_state_is_noted():
             r"line 3: no steady state.* are 1 in equation big \(model, line 3\)",
         ),
         ("equation x = x(-1) + 1/x + e\nsteady x = 1", "line 3: no steady state"),
-        ("equation x = x(-1) + exp(-x) + e", "line 3: no steady state"),
+        ("equation x = x(-1) + exp(-x) + e", "line 3: no steady state.*as x runs off"),
+        ("variable b\nequation b = e\nequation b = exp(x)", "line [45]: no steady state.*as x runs off"),
         ("equation x = -1 + e\ndefine f = log(x)", r"line 4: at the steady state this needs log\(-1\)"),
         ("equation x = 0.5*x(-1) + e\ndefine f = sqrt(x)", "line 4: at the steady state the slope needs"),
         (

@@ -212,8 +212,11 @@ class Interpreter:
             for name, where in self.matlab.written.items()
         ]
         rest = self._levels.rest()._replace(means=foresight.means(place))
-        statements = [*self._shocks.statements(), *foresight.statements(place, self.notes)]
-        return self._planner.step(command, len(self._steps) + 1, rest, statements, Options())
+        number, shocks = len(self._steps) + 1, self._shocks.statements()
+        # The model alone comes first: if it is nonlinear, that is the obstacle, whatever its path.
+        self._planner.step(command, number, rest, shocks, Options())
+        statements = [*shocks, *foresight.statements(place, self.notes)]
+        return self._planner.step(command, number, rest, statements, Options())
 
     def _stochastic(self, command: Command, obstacles: list[InputError]) -> Step:
         place, structure, options = command.place, self._structure, self._options

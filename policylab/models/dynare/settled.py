@@ -21,6 +21,12 @@ class _Static:
     source: Source
     inputs: tuple[str, ...]
 
+    def __hash__(self) -> int:
+        return hash(self.inputs)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Static, (self.source, self.inputs)
+
     @cached_property
     def _system(self) -> System:
         return System(self.source, {})

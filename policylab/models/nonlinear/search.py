@@ -5,6 +5,7 @@ from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from policylab.arrays import Array
@@ -43,9 +44,10 @@ class Search:
     def __init__(self, conditions: Conditions, inputs: Array) -> None:
         self._conditions, self._inputs = conditions, inputs
         self._effort = 0.0
+        self._start: Array | float = 0.0
 
     def run(self, start: Array, known: Callable[[], Known | None] = lambda: None) -> Outcome:
-        first = self._at(start)
+        first, self._start = self._at(start), start
         if first.error <= EXACT:
             return Outcome(first)
         tried = [first]
@@ -75,7 +77,11 @@ class Search:
             length = np.linalg.norm(step)
             strides = strides + 1 if length > LONG_STEP and trial.errors[rows].max() <= ACCEPTED else 0
             if strides > 2:
-                return _rejected(trial)
+                return (
+                    _rejected(trial)
+                    if (self._far(trial)[columns] & (np.abs(step) > LONG_STEP)).any()
+                    else trial
+                )
             while True:
                 levels = trial.levels.copy()
                 levels[columns] -= share * step * units
@@ -181,16 +187,23 @@ class Search:
         tidied = self._at(levels)
         return tidied if tidied.error <= max(100 * EXACT, trial.error) else trial
 
+    def _far(self, trial: Trial) -> NDArray[np.bool_]:
+        """The levels that have grown so much that they may be running off."""
+        return np.abs(trial.levels) > 3 * (1 + np.abs(self._start))
+
     def _confirmed(self, trial: Trial) -> Trial:
         """Residuals also fade as levels run off to infinity, or to a zero where the model breaks down."""
         if not np.isfinite(trial.slopes).all():
             return trial  # the fault is named later, with its line
         units = np.maximum(np.abs(trial.levels), 1.0)
-        if np.abs(_solver(trial.slopes * units)(trial.residuals)).max() > LONG_STEP:
+        far = self._far(trial)
+        if far.any() and np.abs(_solver(trial.slopes * units)(trial.residuals))[far].max() > LONG_STEP:
             return _rejected(trial)
-        # Only a residual that is rounding error, among levels that may be zero, is excused from being small
-        # beside its own terms.
-        is_strict = trial.errors > 100 * EXACT
+        faded = far & (np.abs(trial.slopes).max(axis=0) * units < 1e-8) & trial.slopes.any(axis=0)
+        if faded.any() and faded[open_levels(trial)].any():
+            return _rejected(trial)
+        # Where either may be so, a residual must be small beside its own terms, however small those are.
+        is_strict = (trial.errors > 100 * EXACT) & (np.abs(trial.levels).max() > 1e6)
         for column in np.flatnonzero((np.abs(trial.levels) < VANISHING) & (trial.levels != 0)):
             at_zero = self._at(np.where(np.arange(len(units)) == column, 0.0, trial.levels))
             if not np.isfinite(at_zero.slopes.sum() + at_zero.residuals.sum()):
@@ -202,7 +215,7 @@ class Search:
 
 
 def _rejected(trial: Trial) -> Trial:
-    return trial._replace(errors=np.where(trial.residuals == 0, 0.0, np.inf))
+    return trial._replace(errors=np.full(len(trial.errors), np.inf))
 
 
 def open_levels(trial: Trial) -> list[int]:

@@ -238,9 +238,16 @@ class SteadyState:
         self, conditions: Conditions, best: Trial, start: Array, inputs: Array, whose: str = ""
     ) -> InputError:
         where = conditions.all[int(np.argmax(np.nan_to_num(np.abs(best.residuals), nan=np.inf)))].where
-        undefined = conditions.tape.fault(start, inputs, "at the starting values")
+        hint = conditions.tape.fault(start, inputs, "at the starting values")
+        if np.abs(best.residuals).max() < STATED_TOLERANCE:
+            sizes = np.abs(best.levels[: len(self._names)])
+            growth = sizes / (1 + np.abs(start[: len(sizes)]))
+            column = np.argmax(growth if growth.max() > 3 else (sizes > 0) * (1e3 - np.log(sizes + 1e-300)))
+            hint = (
+                f"They fade only as {self._names[column]} runs off, to {best.levels[column]:.3g} and beyond."
+            )
         return NoSteadyStateError(
             f"{where}: no steady state was found{whose}. At the best point, the largest residuals are "
             f"{conditions.worst(best)}. "
-            f"{undefined or 'There may be none, or the starting values may be far off.'}"
+            f"{hint or 'There may be none, or the starting values may be far off.'}"
         )
