@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import schur, solve_sylvester
 
 from policylab.arrays import Array
-from policylab.solvers.linalg import eigenvalues
+from policylab.solvers.linalg import eigenvalues, solve
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, regrouped
 from policylab.solvers.solution import Solution, over_cycle
 
@@ -27,6 +28,23 @@ class Fading(NamedTuple):
         return cls(
             *map(np.array, zip(*(_in_period(solution, one) for one in range(solution.cycle)), strict=True))
         )
+
+    @classmethod
+    def round_the_mean(cls, solution: Solution, is_constant: NDArray[np.bool_]) -> "Fading":
+        """Without unit roots only constants last, and the other states' distance from their mean fades."""
+        constant, others = np.flatnonzero(is_constant), np.flatnonzero(~is_constant)
+        units, identity = solution.state_units[..., None], np.eye(len(is_constant))
+        transitions = solution.transitions / units * units.mT
+        law = over_cycle(transitions).take(others, axis=-2)
+        means = [
+            identity[:, constant]
+            + identity[:, others] @ solve(np.eye(len(others)) - law[..., others], law[..., constant])
+        ]
+        for transition in transitions[:-1]:
+            means.append(transition @ means[-1])
+        into = (identity - np.array(means) @ identity[constant]).take(others, axis=-2) / units.mT
+        back = np.array([units * identity[:, others]] * solution.cycle)
+        return cls(into, back, solution.outputs @ back)
 
     def with_mean(self, constant: Array, means: Array, outputs: Array) -> "Fading":
         """Add a coordinate that `constant` reads from the state, and that stands for its mean path."""

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from policylab.arrays import Array
 from policylab.economy.fading import Fading
 from policylab.solvers.iteration import iterate
+from policylab.solvers.linalg import any_of
 from policylab.solvers.lyapunov import periodic_lyapunov
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
 from policylab.solvers.solution import Solution, over_cycle
+from policylab.solvers.stacks import Each, on_matrices
 
 # A loading on a unit root that is this small, relative to the variable's other loadings, is rounding error.
 NEGLIGIBLE = 1e-7
@@ -23,6 +25,7 @@ class Moments:
 
     The state splits into a part that dies out and a part that lasts: constants and unit roots. An output is
     stationary if no shock or drift reaches it through the second part, and then the first gives its variance.
+    The solution may be a stack, if it has no unit root.
     """
 
     solution: Solution
@@ -35,7 +38,7 @@ class Moments:
 
     @cached_property
     def std(self) -> Array:
-        return np.where(self.stationary, np.sqrt(np.maximum(self.covariance.diagonal(), 0.0)), np.inf)
+        return np.where(self.stationary, np.sqrt(np.maximum(self._variances, 0.0)), np.inf)
 
     @property
     def mean(self) -> Array:
@@ -43,7 +46,8 @@ class Moments:
 
     @cached_property
     def mean_square(self) -> Array:
-        return self.covariance + self._mean_outputs.T @ self._mean_outputs / self.solution.cycle
+        means = self._mean_outputs[..., None]
+        return self.covariance + (means * means.mT).sum(axis=0) / self.solution.cycle
 
     @cached_property
     def state_covariances(self) -> Array:
@@ -53,18 +57,20 @@ class Moments:
 
     @cached_property
     def mean_states(self) -> Array:
-        means = np.zeros((self.solution.cycle, len(self.start)))
+        means = np.zeros(self.solution.transitions.shape[:-1])
         if self.start.any():
             means[0] = self._lasting[0] @ self.start
             for period in range(1, len(means)):
-                means[period] = self.solution.transitions[period - 1] @ means[period - 1]
+                means[period] = np.vecdot(
+                    self.solution.transitions[period - 1], means[period - 1, ..., None, :]
+                )
         return means
 
     @cached_property
     def stationary(self) -> NDArray[np.bool_]:
         solution = self.solution
-        moved = np.zeros(solution.outputs.shape[1], dtype=bool)
-        if not self._has_lasting_part:
+        moved = np.zeros(solution.outputs.shape[-2], dtype=bool)
+        if not self._has_unit_root:
             return ~moved
         units, cycle = solution.state_units, over_cycle(solution.transitions)
         # A constant moves nothing, and a large one must not make a unit root look negligible.
@@ -102,16 +108,17 @@ class Moments:
         """What never dies out of each shock's effect on the state, in the first period of the cycle."""
         return self._lasting[0] @ self.solution.impact
 
-    def discounted_mean_square(self, discount: float, *, stationary_only: bool = False) -> Array:
+    def discounted_mean_square(self, discount: Each, *, stationary_only: bool = False) -> Array:
         """Return (1 - discount) times the discounted sum of E[outputs outputs']; shocks begin in period 1.
 
         With `stationary_only` the unit roots are left out, as rounding in a repeated one swamps the rest.
         """
         solution, cycle = self.solution, self.solution.cycle
-        weights = (1 - discount) * discount ** np.arange(1, cycle + 1) / (1 - discount**cycle)
-        additions = weights[:, None, None] * (solution.impact @ solution.correlation @ solution.impact.T)
+        discount, additions = on_matrices(discount), self._noise(solution.correlation)
+        for period in range(cycle):
+            additions[period] *= (1 - discount) * discount ** (period + 1) / (1 - discount**cycle)
         additions[-1] += (1 - discount) * np.outer(self.start, self.start)
-        kept = self._fading if stationary_only and solution.largest_root > 1 - UNIT_ROOT_TOLERANCE else None
+        kept = self._fading if stationary_only and self._has_unit_root else None
         if kept and (constant := self.start * self._is_constant).any():
             kept = kept.with_mean(constant / (constant @ constant), self.mean_states, self._mean_outputs)
         return cycle * self._of_outputs(
@@ -125,34 +132,44 @@ class Moments:
         cause together evenly, so a share can be negative.
         """
         correlation = self.solution.correlation
-        variance = self.covariance.diagonal()
-        shares = np.zeros((len(correlation), len(variance)))
-        for shock in range(len(correlation)):
+        shares = np.zeros((*correlation.shape[:-1], self._variances.shape[-1]))
+        for shock in range(correlation.shape[-1]):
             own = np.zeros_like(correlation)
-            own[shock] = correlation[shock]
-            noise = self._noise((own + own.T) / 2)
+            own[..., shock, :] = correlation[..., shock, :]
+            noise = self._noise((own + own.mT) / 2)
             covariances = self._covariances(self.solution.transitions, noise, 0.0, self._fading)
-            shares[shock] = self._of_outputs(covariances, self._fading).diagonal()
-        return shares / np.where(self.varies, variance, np.nan)
+            shares[..., shock, :] = self._of_outputs(covariances, self._fading).diagonal(0, -2, -1)
+        return shares / np.where(self.varies, self._variances, np.nan)[..., None, :]
 
     @property
     def varies(self) -> NDArray[np.bool_]:
         """Which outputs have a variance that is finite and more than rounding error."""
         finite = np.where(self.stationary, self.std, 0.0)
-        return finite > 1e-10 * finite.max(initial=0.0)
+        return finite > 1e-10 * finite.max(axis=-1, keepdims=True, initial=0.0)
+
+    @property
+    def _variances(self) -> Array:
+        return self.covariance.diagonal(0, -2, -1)
 
     @property
     def _is_constant(self) -> NDArray[np.bool_]:
         cycle = over_cycle(self.solution.transitions)
-        return np.asarray((cycle == np.eye(len(cycle))).all(axis=1) & ~self.solution.impact.any(axis=1))
+        is_constant = (cycle == np.eye(len(self.start))).all(axis=-1) & ~self.solution.impact.any(axis=-1)
+        return np.atleast_2d(is_constant).all(axis=0)  # type: ignore[return-value]
+
+    @property
+    def _has_unit_root(self) -> bool:
+        return any_of(self.solution.largest_root > 1 - UNIT_ROOT_TOLERANCE)
 
     @property
     def _has_lasting_part(self) -> bool:
-        return self.solution.largest_root > 1 - UNIT_ROOT_TOLERANCE or bool(self.start.any())
+        return self._has_unit_root or bool(self.start.any())
 
     @cached_property
     def _fading(self) -> Fading | None:
-        return Fading.of(self.solution) if self._has_lasting_part else None
+        if self._has_unit_root:
+            return Fading.of(self.solution)
+        return Fading.round_the_mean(self.solution, self._is_constant) if self.start.any() else None
 
     @cached_property
     def _lasting(self) -> Array:
@@ -162,17 +179,20 @@ class Moments:
 
     @cached_property
     def _fading_covariances(self) -> Array:
-        solution, mean = self.solution, self.mean_states[0]
+        solution, mean = self.solution, self.mean_states[0, ..., None]
         return self._covariances(
-            solution.transitions, self._noise(solution.correlation), np.outer(mean, mean), self._fading
+            solution.transitions,
+            self._noise(solution.correlation),
+            mean * mean.mT if solution.redraw_probability else 0.0,
+            self._fading,
         )
 
     @cached_property
     def _mean_outputs(self) -> Array:
-        return np.einsum("tvx,tx->tv", self.solution.outputs, self.mean_states)
+        return np.einsum("...vx,...x->...v", self.solution.outputs, self.mean_states)
 
     def _noise(self, correlation: Array) -> Array:
-        noise = self.solution.impact @ correlation @ self.solution.impact.T
+        noise = self.solution.impact @ correlation @ self.solution.impact.mT
         return noise[None].repeat(self.solution.cycle, axis=0)
 
     def _covariances(
@@ -213,4 +233,4 @@ class Moments:
 
 
 def _sandwich(outer: Array, inner: Array) -> Array:
-    return outer @ inner @ outer.transpose(0, 2, 1)
+    return outer @ inner @ outer.mT

@@ -13,15 +13,15 @@ from policylab.economy.solved import Solved
 from policylab.economy.switching.policies import solve_regimes
 from policylab.errors import NoSolutionError
 from policylab.models.calibration import Matrices
-from policylab.solvers.backward import NoMinimumError, NotUniqueError, naming_singularities
+from policylab.solvers.backward import NoMinimumError, NotUniqueError
 from policylab.solvers.commitment import solve_commitment
 from policylab.solvers.diagnosis import require_well_posed
 from policylab.solvers.discretion import solve_discretion
 from policylab.solvers.loose import solve_loose_commitment
 from policylab.solvers.problem import Problem
-from policylab.solvers.qz import saddle_path, solve_rule
+from policylab.solvers.qz import solve_rule
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
-from policylab.solvers.solution import RESIDUAL_TOLERANCE, ExplosiveError, Solution, checked_solution
+from policylab.solvers.solution import RESIDUAL_TOLERANCE, ExplosiveError, Solution
 from policylab.solvers.units import in_balanced_units
 
 FIXED_POINT_NOTE = (
@@ -47,10 +47,28 @@ def solve_case(case: Case) -> Solved:
         solved = solve_regimes(case)
         notes += tuple(case.regimes.chain.notes())
     elif case.follows_rule:
-        solved = Solved(case, matrices, in_balanced_units(_rule_solver(case), matrices.problem))
+        solved = Solved(case, matrices, solution_under_policy(case, matrices.problem))
     else:
         solved = _optimised(case, matrices)
-    notes += (*solved.notes, *solved.solution.notes, *matrices.negative_weights.values())
+    solved.notes = (*notes, *solved.notes)
+    return with_notes(solved, matrices)
+
+
+def solution_under_policy(case: Case, problem: Problem) -> Solution:
+    solver: Callable[[Problem], Solution] = solve_commitment
+    if case.follows_rule:
+        limit = case.calibration.system.source.stable_below
+        solver = partial(solve_rule, threshold=limit) if limit else solve_rule
+    elif case.policy == "discretion":
+        solver = solve_discretion
+    elif case.is_game:
+        solver = partial(solve_loose_commitment, redraw_probability=case.redraw_probability)
+    return in_balanced_units(solver, problem)
+
+
+def with_notes(solved: Solved, matrices: Matrices) -> Solved:
+    """Add what a reader should know, or refuse a unit root that the model forbids."""
+    case, notes = solved.case, (*solved.notes, *solved.solution.notes, *matrices.negative_weights.values())
     notes += tuple(approximation_notes(case))
     if solved.solution.equation_gap > RESIDUAL_TOLERANCE:
         notes += (FIXED_POINT_NOTE,)
@@ -66,25 +84,9 @@ def solve_case(case: Case) -> Solved:
     return solved
 
 
-def _rule_solver(case: Case) -> Callable[[Problem], Solution]:
-    limit = case.calibration.system.source.stable_below
-
-    def within_limit(problem: Problem) -> Solution:
-        with naming_singularities():
-            rule = saddle_path(problem.stages[0], problem.persistence, limit or 1.0)
-            return checked_solution(problem, [rule], iterations=1)
-
-    return within_limit if limit else solve_rule
-
-
 def _optimised(case: Case, matrices: Matrices) -> Solved:
-    solver: Callable[[Problem], Solution] = solve_commitment
-    if case.policy == "discretion":
-        solver = solve_discretion
-    elif case.is_game:
-        solver = partial(solve_loose_commitment, redraw_probability=case.redraw_probability)
     try:
-        return Solved(case, matrices, in_balanced_units(solver, matrices.problem))
+        return Solved(case, matrices, solution_under_policy(case, matrices.problem))
     except NoSolutionError as error:
         failure, is_free = _explained(error, case, matrices), isinstance(error, NotUniqueError)
     require_well_posed(matrices.problem)

@@ -14,7 +14,9 @@ from policylab.errors import InputError
 from policylab.models.calibration import Matrices
 from policylab.models.terms import CONSTANT
 from policylab.solvers.equilibria import Found
+from policylab.solvers.linalg import any_of, inner
 from policylab.solvers.solution import Solution
+from policylab.solvers.stacks import Each
 from policylab.solvers.steady import best_steady_state
 
 RESPONSE_PERIODS = 37  # the impact, and three years of months
@@ -69,7 +71,7 @@ class Solved:
 
     @property
     def std(self) -> Array:
-        return self.moments.std[: len(self.variables)]
+        return self.moments.std[..., : len(self.variables)]
 
     @property
     def means(self) -> Array:
@@ -82,37 +84,35 @@ class Solved:
     def unit_root_variables(self) -> tuple[str, ...]:
         return tuple(name for name, std in zip(self.variables, self.std, strict=True) if std == np.inf)
 
-    def loss(self, criterion: str) -> float:
+    def loss(self, criterion: str) -> Each:
         objective, is_discounted = CRITERIA[criterion]
         if objective == "loss" and not self.case.calibration.has_loss:
             return np.nan
         value = self._mean_of(self.matrices.weights[objective], is_discounted)
-        return 0.0 if abs(value) < self._rounding(objective) else value
+        return 0.0 if self.system.is_nonlinear and abs(value) < self._rounding(objective) else value
 
     def _rounding(self, objective: str) -> float:
         """A nonlinear model's goals are differences of levels, so one that is met is not quite zero."""
-        if not self.system.is_nonlinear:
-            return 0.0
         sizes = [self.case.calibration.value(shock.std) for shock in self.system.shocks.values()]
         return float(
             np.abs(self.matrices.weights[objective]).sum()
             * (1e-8 * min(filter(None, sizes), default=1e-4)) ** 2
         )
 
-    def _mean_of(self, weights: Array, is_discounted: bool) -> float:
+    def _mean_of(self, weights: Array, is_discounted: bool) -> Each:
         goals = slice(len(self.variables), None)
         lasting, discount = ~self.moments.stationary[goals], self.matrices.problem.discount
-        wanders = bool(weights[lasting].any())
+        wanders, plain = bool(weights[..., lasting, :].any()), self.matrices.problem.stack.plain
         # As the discount tends to one, the discounted criterion tends to the unconditional one.
-        if is_discounted and discount < 1:
+        if is_discounted and any_of(discount < 1):
             if wanders not in self._discounted:
                 self._discounted[wanders] = self.moments.discounted_mean_square(
                     discount, stationary_only=not wanders
                 )
-            return float(np.vdot(weights, self._discounted[wanders][goals, goals]))
+            return plain(inner(weights, self._discounted[wanders][..., goals, goals]))
         if wanders:
             return _unbounded(weights[np.ix_(lasting, lasting)])
-        return float(np.vdot(weights, self.moments.mean_square[goals, goals]))
+        return plain(inner(weights, self.moments.mean_square[..., goals, goals]))
 
     def losses(self) -> dict[str, float]:
         """Return the loss under every criterion that the model defines."""
@@ -120,7 +120,7 @@ class Solved:
         return {
             criterion: self.loss(criterion)
             for criterion, (objective, is_discounted) in CRITERIA.items()
-            if objective in self.matrices.weights and (has_discount or not is_discounted)
+            if objective in self.system.objectives and (has_discount or not is_discounted)
         }
 
     def correlations(self) -> Array:
@@ -129,7 +129,7 @@ class Solved:
         return np.clip(self.moments.covariance[:count, :count] / np.outer(std, std), -1, 1)
 
     def variance_shares(self) -> Array:
-        return self.moments.variance_shares()[:, : len(self.variables)]
+        return self.moments.variance_shares()[..., : len(self.variables)]
 
     def simulated_std(self, draws: int, seed: int) -> paths.Estimate:
         parts = paths.simulated_volatility(self.moments, draws, seed)

@@ -1,6 +1,6 @@
 """A scenario about an economy: a model under procedures, policies and calibrations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -13,17 +13,18 @@ from policylab.economy.goals import goal_weights
 from policylab.economy.inert import inert_settings
 from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
-from policylab.errors import InputError
+from policylab.economy.stacked import SMALLEST, solve_together, stack_size
+from policylab.errors import InputError, PolicyLabError
 from policylab.kinds.estimated import EstimateSource, PosteriorDraws, from_estimate
 from policylab.kinds.planner import PlannerNames, PlannerSection, planned_subjects
 from policylab.kinds.rule_shock import ShockedRule
 from policylab.kinds.subjects import Subject, is_script, load_subjects
 from policylab.kinds.variations import is_number, is_variation, split_variations
-from policylab.models.model import DEFAULT_MODEL, Model, calibrate
+from policylab.models.model import DEFAULT_MODEL, Model, calibrate, parameter_names
 from policylab.results.results import STANDARD_KEYS
 from policylab.running.documents import Document
 from policylab.running.grid import Point
-from policylab.running.kind import Kind
+from policylab.running.kind import Kind, Outcome
 from policylab.running.overrides import Vocabulary
 from policylab.running.scenario import Sample, Scenario
 from policylab.sections import Section, Seed, Whole
@@ -156,7 +157,41 @@ class Economy(Kind[Case, Solved]):
     def solve(self, case: Case, notes: list[str]) -> tuple[Solved, dict[str, Any]]:
         solved = solve_case(case)
         notes += solved.notes
-        return solved, {name: getattr(solved.solution, name) for name in MEASURES}
+        return solved, _diagnostics(solved)
+
+    @property
+    def _makes_plain_cases(self) -> bool:
+        """Whether a case is just its settings. A kind that makes its own solves them one by one."""
+        return type(self).case is Economy.case and not any(one.inherits_from for one in self.subjects)
+
+    def is_quick(self, cases: Sequence[Case]) -> bool:
+        kinds = {(one.calibration.system, one.policy, one.method, one.meets): one for one in cases}
+        return self._makes_plain_cases and all(stack_size(one) >= 32 for one in kinds.values())
+
+    def solve_together(self, points: Sequence[Point]) -> Iterator[tuple[int, Outcome]]:
+        for alike in self._alike(points) if self._makes_plain_cases else ():
+            places = list(alike)
+            while len(places) >= SMALLEST:
+                try:
+                    first = self.checked_case(points[places[0]])
+                except PolicyLabError:
+                    del places[0]
+                    continue
+                for place, solved in solve_together(first, [alike[one] for one in places]):
+                    yield places[place], Outcome(solved.case, solved, solved.notes, _diagnostics(solved))
+                break
+
+    def _alike(self, points: Sequence[Point]) -> Iterable[dict[int, dict[str, float]]]:
+        """Groups of cases that differ only in parameters, with each one's values of those by its place."""
+        own = [set(parameter_names(one.model)) - set(POLICY_SETTINGS) for one in self.subjects]
+        groups: dict[object, dict[int, dict[str, float]]] = {}
+        for place, (keys, settings) in enumerate(points):
+            step = keys.get("step", 1) - 1 if own[1:] else 0
+            # A weight of zero may change the matrices' shape.
+            values = {name: value for name, value in settings.items() if name in own[step] and value}
+            others = [None if name in values else value for name, value in settings.items()]
+            groups.setdefault((step, *settings, repr(others)), {})[place] = values
+        return groups.values()
 
     def describe(self, record: dict[str, Any], cases: Sequence[tuple[Point, Case]]) -> None:
         scenario, checked = self.scenario, [case for _, case in cases]
@@ -185,12 +220,19 @@ class Economy(Kind[Case, Solved]):
         regimes = [name for name in self.scenario.regimes or ["base"] if name in firsts]
         record["calibrations"] = {name: firsts[name].calibration.parameters for name in regimes}
 
+    def condensed(self, diagnostics: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [{name: max(one[name] for one in diagnostics) for name in MEASURES}]
+
     def add_case(self, record: dict[str, Any], diagnostics: dict[str, Any]) -> None:
         """A sweep keeps only the worst diagnostics."""
         summary = record["diagnostics"]
         summary["worst"] = {name: max(summary["worst"][name], diagnostics[name]) for name in MEASURES}
         if summary["cases"] <= self.sweep:
             summary["by_case"].append(diagnostics)
+
+
+def _diagnostics(solved: Solved) -> dict[str, Any]:
+    return {name: getattr(solved.solution, name) for name in MEASURES}
 
 
 def _varied(case: Case, variations: dict[str, Any]) -> Case:

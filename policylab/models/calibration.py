@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import isfinite
 
 import numpy as np
@@ -16,8 +16,10 @@ from policylab.models.nonlinear.steady_state import Verdict
 from policylab.models.scalars import Scalar
 from policylab.models.system import INDICATOR, System
 from policylab.models.terms import CONSTANT
+from policylab.solvers.linalg import symmetric_eigenvalues
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
+from policylab.solvers.stacks import ALONE, Each, Places, Stack
 
 
 class Compiled:
@@ -49,17 +51,31 @@ class Matrices:
     weights: dict[str, Array]
     negative_weights: dict[str, str]  # a sentence for each objective that has one
 
+    def of(self, places: Places) -> "Matrices":
+        """Some cases of a stack."""
+        weights = {kind: matrix[places] for kind, matrix in self.weights.items()}
+        return Matrices(self.problem.of(places), self.layout, weights, self.negative_weights)
+
 
 class Calibration:
     def __init__(
-        self, compiled: Compiled, overrides: Mapping[str, float], *, is_passing: bool = False
+        self,
+        compiled: Compiled,
+        overrides: Mapping[str, Each],
+        *,
+        is_passing: bool = False,
+        stack: Stack = ALONE,
     ) -> None:
-        """A passing regime may have explosive shocks, since only the whole chain need be stable."""
+        """A passing regime may have explosive shocks, since only the whole chain need be stable.
+
+        In a `stack`, which must be of a linear model, an override may be an array over the cases.
+        """
+        self.stack = stack
         self._is_passing = is_passing or compiled.system.source.switches
         self.compiled = compiled
         self.system = compiled.system
         self.overrides = dict(overrides)
-        self.values = self.system.program.run(overrides)
+        self.values = self.system.program.run(overrides, stack)
         self.discount = None if self.system.discount is None else self.value(self.system.discount)
         self._check_signs()
 
@@ -103,6 +119,27 @@ class Calibration:
     def replace(self, changes: Mapping[str, float]) -> "Calibration":
         return Calibration(self.compiled, {**self.overrides, **changes})
 
+    def of(self, place: int) -> "Calibration":
+        """One case of a stack, which has been checked with the others."""
+        one, slots = object.__new__(Calibration), self.system.program.parameters
+        one._is_passing, one.compiled, one.system, one.stack = (
+            self._is_passing,
+            self.compiled,
+            self.system,
+            ALONE,
+        )
+        one.values = self._by_case[:, place].tolist()
+        one.overrides = {name: one.values[slots[name]] for name in self.overrides if name in slots}
+        one.discount = None if self.system.discount is None else one.value(self.system.discount)
+        return one
+
+    @cached_property
+    def _by_case(self) -> Array:
+        table = np.empty((len(self.values), *self.stack.shape))
+        for slot, value in enumerate(self.values):
+            table[slot] = value
+        return table
+
     def matrices(
         self,
         *,
@@ -119,7 +156,13 @@ class Calibration:
         if others and self.system.is_nonlinear:
             self._require_one_steady_state(others)
         squares = self.system.objectives.get("loss", ())
-        weighted = tuple(any(one.value(square.weight) for one in others or [self]) for square in squares)
+        stack = self.stack
+        weighted = tuple(
+            any(one.value(square.weight) for one in others)
+            if others
+            else stack.usually(self.value(square.weight) != 0)
+            for square in squares
+        )
         variant = Variant(fixed_point, rule, not all(meets), weighted, foreseen)
         layout = self.compiled.layout(variant)
         if others and any(
@@ -127,7 +170,7 @@ class Calibration:
         ):
             layout = self.compiled.layout(variant._replace(by_variable=True))
         try:
-            arrays = layout.template.fill(self.values)
+            arrays = layout.template.fill(self._by_case if stack.shape else self.values, stack)
         except OverflowError:
             raise InputError(
                 f"{self.system.source.name}: a coefficient is too large to compute with."
@@ -136,15 +179,16 @@ class Calibration:
             self._check_correlation(arrays["correlation"])
         goals = arrays["goals"]
         weights = {kind: arrays[kind] for kind in self.system.objectives}
-        loss = goals.T @ weights.get("loss", np.zeros((0, 0)))[: len(goals), : len(goals)] @ goals
+        count = goals.shape[-2]
+        loss = goals.mT @ weights.get("loss", np.zeros((0, 0)))[..., :count, :count] @ goals
         if not self.has_loss:
             weights["loss"] = np.full_like(weights["loss"], np.nan)
         held = Stage(arrays["transition"], loss, arrays["current"], arrays["expected"])
-        free = held if all(meets) else Stage(held.transition, loss, held.current[:-1], held.expected)
+        free = held if all(meets) else Stage(held.transition, loss, held.current[..., :-1, :], held.expected)
         problem = Problem(
             sizes=layout.sizes,
             stages=tuple(free if meeting else held for meeting in meets),
-            discount=1.0 if self.discount is None else self.discount,
+            discount=stack.plain(1.0 if self.discount is None else self.discount),
             persistence=arrays["persistence"],
             impact=arrays["impact"],
             correlation=arrays["correlation"],
@@ -154,6 +198,7 @@ class Calibration:
             decision_names=layout.decisions,
             instruments=tuple(self.system.instruments),
             constant=layout.exogenous.index(CONSTANT) if CONSTANT in layout.exogenous else None,
+            stack=stack,
         )
         return Matrices(problem, layout, weights, self._negative_weights(weights, arrays["outputs"], layout))
 
@@ -180,28 +225,34 @@ class Calibration:
         return f" ({', '.join(f'{name} = {values[name]:.12g}' for name in names)})" if names else ""
 
     def _check_signs(self) -> None:
-        system = self.system
-        if system.discount is not None and not 0 < self.value(system.discount) <= 1:
+        system, holds, discount = self.system, self.stack.holds, self.discount
+        if (
+            system.discount is not None
+            and discount is not None
+            and not holds((discount > 0) & (discount <= 1))
+        ):
             raise InputError(
                 f"The discount must be above 0 and at most 1, not {self.discount:g}"
                 f"{self._blame(system.discount)}."
             )
         for name, shock in system.shocks.items():
-            if self.value(shock.std) < 0:
+            if not holds(self.value(shock.std) >= 0):
                 raise InputError(
                     f"{shock.where}: the standard deviation of {name} is negative{self._blame(shock.std)}."
                 )
         for name, process in () if self._is_passing else self.compiled.processes.items():
             # A variable's root is judged as the solvers would judge it.
             kind, room = ("shock", 0.0) if name in system.shocks else ("variable", UNIT_ROOT_TOLERANCE)
-            if abs(self.value(process.persistence)) > 1 + room:
+            if not holds(abs(self.value(process.persistence)) <= 1 + room):
                 raise InputError(
                     f"{process.where}: the {kind} {name} is explosive, with persistence "
                     f"{self.value(process.persistence):.12g}{self._blame(process.persistence)}."
                 )
 
     def _check_correlation(self, correlation: Array) -> None:
-        if not _is_possible(correlation.tobytes(), len(correlation)):
+        if self.stack.shape and (correlation == correlation[0]).all():
+            correlation = correlation[0]
+        if not self.stack.holds(_is_possible(correlation.tobytes(), correlation.shape)):
             raise InputError(
                 f"The shocks' correlations are impossible{self._blame(*self.system.correlations.values())}: "
                 "some combination of shocks would have a negative variance."
@@ -212,7 +263,8 @@ class Calibration:
         sentences = {}
         for kind, matrix in weights.items():
             # Where the equations' curvature is part of the loss, negative weights are the rule.
-            if not matrix.size or matrix.diagonal().min() >= 0 or (kind == "loss" and self.verdict.slopes_in):
+            is_positive = self.stack.holds(matrix.diagonal(0, -2, -1).min(axis=-1, initial=0.0) >= 0)
+            if is_positive or (kind == "loss" and self.verdict.slopes_in):
                 continue
             goals = outputs[:, -len(matrix) :]
             if CONSTANT in layout.exogenous:
@@ -228,6 +280,6 @@ class Calibration:
         return sentences
 
 
-@lru_cache(maxsize=64)
-def _is_possible(correlation: bytes, size: int) -> bool:
-    return bool(np.linalg.eigvalsh(np.frombuffer(correlation).reshape(size, size))[0] > -1e-12)
+@lru_cache(maxsize=16)
+def _is_possible(correlation: bytes, shape: tuple[int, ...]) -> Each:
+    return symmetric_eigenvalues(np.frombuffer(correlation).reshape(shape))[..., 0] > -1e-12

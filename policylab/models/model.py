@@ -126,6 +126,10 @@ def setting_names(model: Model) -> tuple[str, ...]:
     return (*model._options, *model._parameter_names)
 
 
+def parameter_names(model: Model) -> tuple[str, ...]:
+    return tuple(name for name in model._parameter_names if name not in model._options)
+
+
 def lagged_states(model: Model) -> tuple[str, ...]:
     return model._lagged_states
 

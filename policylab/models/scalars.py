@@ -5,8 +5,12 @@ import operator
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from policylab.arrays import Array
 from policylab.errors import InputError
 from policylab.models.syntax import Interval
+from policylab.solvers.stacks import ALONE, Each, Stack
 
 Function = Callable[..., float]
 
@@ -111,11 +115,14 @@ class Program:
                     pending += [inner for argument in self._steps[slot].arguments for inner in argument.slots]
         return {self._steps[slot].parameter for slot in seen} - {""}
 
-    def run(self, overrides: Mapping[str, float]) -> list[float]:
-        """Return every slot's value. An override takes the place of a parameter's formula."""
+    def run(self, overrides: Mapping[str, Each], stack: Stack = ALONE) -> list[Each]:
+        """Return every slot's value. An override takes the place of a parameter's formula.
+
+        In a stack an override may be an array, and then so is whatever depends on it.
+        """
         key = (len(self._steps), frozenset(overrides))
         earlier, slots = self._reruns.get(key) or ([0.0] * len(self._steps), range(len(self._steps)))
-        values = self._filled(earlier.copy(), slots, overrides)
+        values = self._filled(earlier.copy(), slots, overrides, stack)
         if key not in self._reruns:
             self._reruns[key] = (values.copy(), self._dependants(overrides))
         return values
@@ -125,8 +132,8 @@ class Program:
         return self._filled([0.0] * slot, range(slot), {})
 
     def _filled(
-        self, values: list[float], slots: Iterable[int], overrides: Mapping[str, float]
-    ) -> list[float]:
+        self, values: list[Each], slots: Iterable[int], overrides: Mapping[str, Each], stack: Stack = ALONE
+    ) -> list[Each]:
         for slot in slots:
             function, arguments, where, parameter, bounds, label, width = self._steps[slot]
             if width != 1:
@@ -134,15 +141,19 @@ class Program:
                     results: Any = function(*[argument.value(values) for argument in arguments])
                     values[slot : slot + width] = results
                 continue
-            value = overrides.get(parameter)
+            value: Each = overrides.get(parameter)
             if value is None:
+                numbers = [argument.value(values) for argument in arguments]
+                varies = stack.shape and any(isinstance(one, np.ndarray) for one in numbers)
                 try:
-                    value = self._checked(function, [argument.value(values) for argument in arguments])
+                    value = (
+                        _for_each(function, numbers, stack) if varies else self._checked(function, numbers)
+                    )
                 except InputError as error:
                     used = sorted({name for argument in arguments for name in self.inputs(argument)})
                     found = ", ".join(f"{name} = {values[self.parameters[name]]:g}" for name in used)
                     raise InputError(f"{where}: with {found or 'these numbers'}, {error}") from None
-            if bounds and value not in bounds:
+            if bounds and not stack.holds(bounds.includes(value)):
                 meaning = f" ({label})" if label else ""
                 reason = _reason(value, bounds, label)
                 raise InputError(f"{parameter}{meaning} must be {bounds.describe()}, not {value!r}{reason}.")
@@ -155,6 +166,18 @@ class Program:
             if step.parameter in parameters or any(moved.intersection(one.slots) for one in step.arguments):
                 moved.add(slot)
         return sorted(slot for slot in moved if self._steps[slot].width)
+
+
+def _for_each(function: Function, arguments: list[Each], stack: Stack) -> Array:
+    """Cases in which the function has no finite value are set aside."""
+    columns, results = [stack.plain(one).tolist() for one in arguments], []
+    for numbers in zip(*columns, strict=True):
+        try:
+            results.append(float(function(*numbers)))
+        except (InputError, ArithmeticError, ValueError):
+            results.append(math.nan)
+    stack.holds(np.isfinite(results))
+    return np.array(results)
 
 
 def _reason(value: float, bounds: Interval, label: str) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from policylab.errors import InputError
 
@@ -118,8 +118,12 @@ class Interval:
     includes_high: bool = True
 
     def __contains__(self, value: float) -> bool:
-        above = value >= self.low if self.includes_low else value > self.low
-        return above and (value <= self.high if self.includes_high else value < self.high)
+        return bool(self.includes(value))
+
+    def includes(self, values: Any) -> Any:
+        """For one number, or for each of an array."""
+        above = values >= self.low if self.includes_low else values > self.low
+        return above & (values <= self.high if self.includes_high else values < self.high)
 
     def describe(self) -> str:
         limits = []

@@ -7,6 +7,7 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.models.scalars import Scalar
+from policylab.solvers.stacks import ALONE, Stack
 
 Entry = tuple[str, tuple[int, ...], Scalar]  # an array's name, a position in it, and what is added there
 
@@ -14,10 +15,10 @@ Entry = tuple[str, tuple[int, ...], Scalar]  # an array's name, a position in it
 class Template:
     def __init__(self, shapes: dict[str, tuple[int, ...]], entries: Sequence[Entry]) -> None:
         self._parts: dict[str, tuple[slice, tuple[int, ...]]] = {}
-        self._size = 0
+        self.size = 0
         for name, shape in shapes.items():
-            self._parts[name] = (slice(self._size, self._size + math.prod(shape)), shape)
-            self._size += math.prod(shape)
+            self._parts[name] = (slice(self.size, self.size + math.prod(shape)), shape)
+            self.size += math.prod(shape)
         products: dict[tuple[int, ...], int] = {}
         positions = []
         for name, position, _ in entries:
@@ -36,11 +37,24 @@ class Template:
             [slots + (-1,) * (longest - len(slots)) for slots in products], dtype=np.intp
         )
 
-    def fill(self, values: Sequence[float]) -> dict[str, Array]:
-        """Return the arrays; raise `OverflowError` if an entry is too large to compute with."""
+    def fill(self, values: Sequence[float] | Array, stack: Stack = ALONE) -> dict[str, Array]:
+        """Return the arrays; raise `OverflowError` if an entry is too large to compute with.
+
+        A stack's `values` have a column for each case.
+        """
         with np.errstate(all="ignore"):
-            weights = np.array([*values, 1.0])[self._factors].prod(axis=1)[self._product_of] * self._numbers
-        if not np.abs(weights).max(initial=0.0) < 1e100:
+            slots = np.concatenate([values, np.ones((1, *stack.shape))])
+            weights = slots[self._factors].prod(axis=1)[self._product_of].T * self._numbers
+        if not stack.holds(np.abs(weights).max(axis=-1, initial=0.0) < 1e100):
             raise OverflowError
-        flat = np.bincount(self._positions, weights, self._size).astype(float, copy=False)
-        return {name: flat[part].reshape(shape) for name, (part, shape) in self._parts.items()}
+        cases = math.prod(stack.shape)
+        positions = (
+            np.add.outer(self.size * np.arange(cases), self._positions) if cases > 1 else self._positions
+        )
+        flat = np.bincount(positions.ravel(), weights.ravel(), cases * self.size).astype(float, copy=False)
+        flat = flat.reshape(*stack.shape, self.size)
+        arrays = {
+            name: flat[..., part].reshape(stack.shape + shape) for name, (part, shape) in self._parts.items()
+        }
+        # The stack's axis comes after that of the leads.
+        return {name: one.swapaxes(0, 1) if one.ndim == 4 else one for name, one in arrays.items()}

@@ -16,7 +16,8 @@ from policylab.results.results import FORMAT_VERSION, Results
 RECORD_FILE = "run.json"
 MAX_RECORD_BYTES = 2_000_000_000
 # From this many rows on, pandas' own writer takes most of a run's time.
-_LONG_TABLE = 10_000
+_LONG_TABLE = 2_000
+_NUMBERS = (np.float64, np.int64, np.bool_)
 # A spreadsheet would run a cell that starts with one of these. A leading apostrophe keeps it text, and so
 # text that starts with an apostrophe gets one too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -119,18 +120,35 @@ def to_csv(table: pd.DataFrame) -> str:
             guarded[name] = table[name].astype(object).replace({one: f"'{one}" for one in risky})
     table = table.assign(**guarded)
     if len(table) >= _LONG_TABLE and table.shape[1] > 1:
-        columns = [_cells(column) for _, column in table.items()]
+        columns = _joined_cells(table)
         if all(columns):
             rows = "\n".join(map(",".join, zip(*columns, strict=True)))
             return table[:0].to_csv(index=False, lineterminator="\n") + rows + "\n"
     return str(table.to_csv(index=False, lineterminator="\n"))
 
 
+def _joined_cells(table: pd.DataFrame) -> list[list[str]]:
+    """The first columns say the same for many rows on end, so they are formatted once for each such run."""
+    is_new, count = np.arange(len(table)) == 0, 0
+    for _, column in table.items():
+        values = column.to_numpy() if column.dtype in _NUMBERS else pd.factorize(column)[0]
+        changes = is_new | np.append(True, values[1:] != values[:-1])
+        if changes.mean() > 0.3:
+            break
+        is_new, count = changes, count + 1
+    first = [_cells(column) for _, column in table.iloc[is_new, :count].items()]
+    later = [_cells(column) for _, column in table.iloc[:, count:].items()]
+    if not (first and all(first)):
+        return first + later
+    joined = np.array([*map(",".join, zip(*first, strict=True))], dtype=object)
+    return [joined[is_new.cumsum() - 1].tolist(), *later]
+
+
 def _cells(column: pd.Series) -> list[str]:
     """Format each distinct value once, as pandas would. Anything but numbers and plain text gives nothing."""
     codes, distinct = pd.factorize(column)
     values = distinct.tolist()
-    if column.dtype in (np.float64, np.int64, np.bool_):
+    if column.dtype in _NUMBERS:
         texts = list(map(repr, values))
     elif all(isinstance(one, str) and one and one.isprintable() for one in values):
         texts = pd.Series(values).to_csv(index=False, header=False, lineterminator="\n").splitlines()

@@ -1,8 +1,9 @@
 """Solve a batch of cases and gather their rows. This is the unit of work that a worker receives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,27 +12,44 @@ from threadpoolctl import ThreadpoolController
 
 from policylab.running.grid import Point
 from policylab.running.job import Job
-from policylab.running.work import CaseRows, TableSpec
+from policylab.running.kind import Outcome
+from policylab.running.work import CaseRows, TableSpec, Work
 
 
 @dataclass
 class Batch:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    diagnostics: list[dict[str, Any]] = field(default_factory=list)  # of each solved case
+    solved: int = 0
+    diagnostics: list[dict[str, Any]] = field(default_factory=list)  # of each solved case, or their summary
     failures: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
 def run_batch(job: Job, groups: Sequence[Sequence[Point]]) -> Batch:
     """Each case is solved from scratch, so no result depends on its neighbours or on the worker."""
-    batch, cases = Batch(), []
+    points, studies = (
+        [point for group in groups for point in group],
+        [one for one in job.studies if one.wanted],
+    )
+    cases, diagnostics = [CaseRows(point.keys) for point in points], {}
     with _threads().limit(limits=1, user_api="blas"):
-        for group in groups:
-            rivals = [_run_case(job, point, batch) for point in group]
-            for study in job.studies:
+        for place, outcome in _outcomes(job, points):
+            diagnostics[place] = _run_case(job, studies, points[place], outcome, cases[place])
+        in_order = iter(cases)
+        for rivals in ([*islice(in_order, len(group))] for group in groups):
+            for study in studies:
                 study.among_rivals(rivals)
-            cases += rivals
-    batch.notes = list(dict.fromkeys(note for case in cases for note in case.notes))
+    batch = Batch(notes=list(dict.fromkeys(note for case in cases for note in case.notes)))
+    for place, case in enumerate(cases):
+        if (own := diagnostics[place]) is not None:
+            batch.diagnostics.append({"case": case.keys, **own})
+        for cause in case.failures:
+            batch.failures.append(
+                {"case": dict(case.keys) or {"model": job.kind.scenario.model}, "cause": cause}
+            )
+    batch.solved = len(batch.diagnostics)
+    if job.is_sweep and batch.solved:
+        batch.diagnostics = job.kind.condensed(batch.diagnostics)
     frames = {table.name: _frame(table, cases) for table in job.tables}
     batch.tables = {name: frame for name, frame in frames.items() if frame is not None}
     return batch
@@ -42,21 +60,34 @@ def _threads() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _run_case(job: Job, point: Point, batch: Batch) -> CaseRows:
-    rows, studies = CaseRows(point.keys), [study for study in job.studies if study.wanted]
+def _outcomes(job: Job, points: Sequence[Point]) -> Iterator[tuple[int, Outcome | None]]:
+    """The cases that are solved together come first, and then those that are still to be solved."""
+    left = dict.fromkeys(range(len(points)))
+    for place, outcome in job.kind.solve_together(points):
+        del left[place]
+        yield place, outcome
+    yield from left.items()
+
+
+def _run_case(
+    job: Job, studies: Sequence[Work[Any, Any]], point: Point, outcome: Outcome | None, rows: CaseRows
+) -> dict[str, Any] | None:
+    """Fill the rows. Return the diagnostics, unless the case fails."""
     try:
-        case = job.kind.case(point)
+        case = outcome.case if outcome else job.kind.case(point)
         for study in studies:
             study.before_solving(case, rows)
-        solved, diagnostics = job.kind.solve(case, rows.notes)
+        if outcome:
+            solved, diagnostics = outcome.solved, outcome.diagnostics
+            rows.notes += outcome.notes
+        else:
+            solved, diagnostics = job.kind.solve(case, rows.notes)
         for study in studies:
             study.tabulate(solved, rows)
-        batch.diagnostics.append({"case": dict(point.keys), **diagnostics})
     except job.kind.case_errors as error:
         rows.failures.append(str(error))
-    keys = dict(point.keys) or {"model": job.kind.scenario.model}
-    batch.failures += [{"case": keys, "cause": cause} for cause in rows.failures]
-    return rows
+        return None
+    return diagnostics
 
 
 def _frame(table: TableSpec, cases: Sequence[CaseRows]) -> pd.DataFrame | None:

@@ -5,6 +5,8 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,8 +55,9 @@ class Grid:
 
     def groups(self, span: range) -> list[list[Point]]:
         """The cases that are not left out, with rivals together."""
-        starts = span[:: self.rivals]
-        return [[*filter(self.includes, (self[at + one] for one in range(self.rivals)))] for at in starts]
+        points: Iterator[Point] = map(self._combine, self._all_coordinates(span))
+        groups = [[*islice(points, self.rivals)] for _ in span[:: self.rivals]]
+        return [[*filter(self.includes, group)] for group in groups] if self.exclusions else groups
 
     def representatives(self, most: int) -> Iterable[Point]:
         """Every case of a small grid; of a large one, the first case moved along each axis in turn."""
@@ -74,6 +77,14 @@ class Grid:
             index, position = divmod(index, len(axis))
             points.append(axis[position])
         return points[::-1]
+
+    def _all_coordinates(self, span: range) -> Iterator[tuple[Point, ...]]:
+        """Each point along an axis is made once, however many cases share it."""
+        positions = np.unravel_index(span, [len(axis) for axis in self.axes])
+        columns = [
+            map(cache(axis.__getitem__), own.tolist()) for axis, own in zip(self.axes, positions, strict=True)
+        ]
+        return zip(*columns, strict=True)
 
     def _combine(self, points: Sequence[Point]) -> Point:
         keys: dict[str, Any] = {}

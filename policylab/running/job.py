@@ -17,6 +17,7 @@ class Job:
     kind: Kind[Any, Any]
     studies: tuple[Work[Any, Any], ...]
     tables: tuple[TableSpec, ...]
+    is_sweep: bool
 
 
 def make_job(
@@ -30,7 +31,7 @@ def make_job(
     for study in studies:
         study.is_asked_for = bool(only)
         study.wanted = tuple(table.name for table in tables if table in study.tables)
-    return Job(plan.kind, studies, tuple(tables)), notes
+    return Job(plan.kind, studies, tuple(tables), len(plan.grid) > plan.kind.sweep), notes
 
 
 def _usual(offered: list[TableSpec], plan: Plan[Any]) -> tuple[list[TableSpec], list[str]]:

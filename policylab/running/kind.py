@@ -1,8 +1,8 @@
 """What the run path asks of each kind of scenario."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from policylab.errors import InputError, PolicyLabError
 from policylab.running.documents import Document
@@ -13,6 +13,15 @@ from policylab.running.workshop import Workshop
 
 AnyCase = TypeVar("AnyCase")
 AnySolved = TypeVar("AnySolved")
+
+
+class Outcome(NamedTuple):
+    """A solved case, with what `Kind.solve` would have given for it."""
+
+    case: Any
+    solved: Any
+    notes: Sequence[str]
+    diagnostics: dict[str, Any]
 
 
 class Kind(ABC, Generic[AnyCase, AnySolved]):
@@ -88,8 +97,20 @@ class Kind(ABC, Generic[AnyCase, AnySolved]):
     def solve(self, case: AnyCase, notes: list[str]) -> tuple[AnySolved, dict[str, Any]]:
         """Return what the studies work on, and plain values for `add_case`."""
 
+    def solve_together(self, points: Sequence[Point]) -> Iterator[tuple[int, Outcome]]:
+        """Yield, by their places and in any order, the cases that can be solved more quickly together."""
+        return iter(())
+
+    def is_quick(self, cases: Sequence[AnyCase]) -> bool:
+        """Whether such cases take well under a millisecond each, so that batches may be large."""
+        return False
+
     def describe(self, record: dict[str, Any], cases: Sequence[tuple[Point, AnyCase]]) -> None:
         """Add to a new record, from the cases that were checked."""
+
+    def condensed(self, diagnostics: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """As few of a sweep's diagnostics as leave the same record."""
+        return diagnostics
 
     def add_case(self, record: dict[str, Any], diagnostics: dict[str, Any]) -> None:
         """Take a solved case into the record."""

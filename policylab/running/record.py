@@ -30,7 +30,7 @@ def start_record(plan: Plan[Any], job: Job, notes: Iterable[str]) -> dict[str, A
 
 
 def add_batch(record: dict[str, Any], job: Job, batch: Mapping[str, Any]) -> None:
-    record["diagnostics"]["solved"] += len(batch["diagnostics"])
+    record["diagnostics"]["solved"] += batch["solved"]
     record["failures"] += batch["failures"]
     record["notes"] += [note for note in batch["notes"] if note not in record["notes"]]
     for diagnostics in batch["diagnostics"]:

@@ -21,6 +21,7 @@ from policylab.running.workshop import Progress, Workshop, name_stage
 
 CHECKPOINT_ABOVE = 100
 LARGEST_BATCH = 250
+LARGEST_QUICK_BATCH = 1536  # cases that are solved together need enough of their like
 
 
 @dataclass
@@ -36,7 +37,10 @@ class Runner:
 
     def __post_init__(self) -> None:
         self._cases, rivals = len(self.plan.grid), self.plan.grid.rivals
-        self._batch_size = rivals * max(min(self._cases // 16, LARGEST_BATCH) // rivals, 1)
+        is_quick = all(study.is_quick for study in self.job.studies if study.wanted)
+        is_quick = is_quick and not any(table.is_long for table in self.job.tables)
+        most = LARGEST_QUICK_BATCH if is_quick and self.plan.kind.is_quick(self.plan.cases) else LARGEST_BATCH
+        self._batch_size = rivals * max(min(self._cases // 16, most) // rivals, 1)
         self._numbers = range(-(-self._cases // self._batch_size))
         self.table_names = [table.name for table in self.job.tables]
 

@@ -49,6 +49,7 @@ class Work(Generic[AnyCase, AnySolved]):
     tables: ClassVar[tuple[TableSpec, ...]] = ()
     wanted: tuple[str, ...] = ()  # those of its tables that this run writes; set once they are chosen
     is_asked_for = False  # whether the user named them
+    is_quick = False  # whether a case's rows take no longer than solving it, so that batches may be large
 
     def __init__(self, plan: Plan[AnyCase]) -> None:
         """Check the study's sections against the cases, whether or not its tables are wanted."""
@@ -75,8 +76,10 @@ class Work(Generic[AnyCase, AnySolved]):
 
 def tidy(labels: Mapping[str, Sequence[Any]], **values: Any) -> dict[str, Any]:
     """Flatten arrays that have one axis for each list of labels."""
-    columns = _label_columns(tuple(tuple(axis) for axis in labels.values()))
-    return dict(zip(labels, columns, strict=True)) | {name: np.ravel(array) for name, array in values.items()}
+    columns = _label_columns(tuple(map(tuple, labels.values())))
+    return dict(zip(labels, columns, strict=True)) | {
+        name: np.asarray(array).ravel() for name, array in values.items()
+    }
 
 
 def where_defined(columns: dict[str, Any], name: str) -> dict[str, Any]:

@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.bellman import Bellman
-from policylab.solvers.iteration import MAX_ITERATIONS, Limit, iterate
-from policylab.solvers.linalg import SINGULAR, signature
+from policylab.solvers.iteration import MAX_ITERATIONS, Limit, Step, iterate, iterate_stack
+from policylab.solvers.linalg import SINGULAR, largest, signature
 from policylab.solvers.problem import Problem
+from policylab.solvers.stacks import ALONE, Each, Stack, on_matrices
 
 MAX_ROUNDS = 300
+LONG = 200  # rounds, after which rounding error may have grown into a response to an idle level
 
 
 class NotUniqueError(NoSolutionError):
@@ -29,13 +32,13 @@ class NoMinimumError(NoSolutionError):
         return "The loss has no minimum: policy can lower it for ever."
 
 
-def with_unit_loss(problem: Problem) -> tuple[Problem, float]:
+def with_unit_loss(problem: Problem) -> tuple[Problem, Each]:
     """Rescale the loss so that tolerances mean the same in any unit; also return its former size."""
     first = problem.sizes.exogenous
-    size = max(float(np.abs(stage.loss[first:, first:]).max(initial=0.0)) for stage in problem.stages)
-    if not size:
+    size = reduce(np.maximum, [largest(stage.loss[..., first:, first:]) for stage in problem.stages])
+    if not problem.stack.holds(size != 0):
         raise NoSolutionError("The optimal policy is not unique: every weight in the loss is zero.")
-    stages = tuple(replace(stage, loss=stage.loss / size) for stage in problem.stages)
+    stages = tuple(replace(stage, loss=stage.loss / on_matrices(size)) for stage in problem.stages)
     return replace(problem, stages=stages), size
 
 
@@ -57,9 +60,15 @@ def backward_limit(
     in the paper: solve with them fixed, move them half way to the solution's own, and repeat.
     """
     first = stages[0]
+    if first.problem.stack.shape:
+        return iterate_stack(
+            lambda places: _round([one.of(places) for one in stages]),
+            start,
+            accelerate=accelerate,
+            limit=LONG,
+        )
     try:
-        step = first.step if len(stages) == 1 else lambda guess: sweep(stages, guess)[0]
-        return iterate(step, start, accelerate=accelerate, limit=limit)
+        return iterate(_round(stages), start, accelerate=accelerate, limit=limit)
     except NoSolutionError:
         if not first.sizes.given:
             raise
@@ -78,6 +87,10 @@ def backward_limit(
     return iterate(one_round, start, accelerate=accelerate, limit=MAX_ROUNDS)
 
 
+def _round(stages: Sequence[Bellman]) -> Step:
+    return stages[0].step if len(stages) == 1 else lambda guess: sweep(stages, guess)[0]
+
+
 def chain_limit(stages: Sequence[Bellman], starts: Array) -> tuple[Limit, list[Array]]:
     """Iterate every stage of a Markov chain at once. Return the limit, and one more step from it."""
 
@@ -94,20 +107,20 @@ def require_optima(
 ) -> None:
     """Check each period's second-order condition."""
     for stage, tomorrow in zip(stages, stages[0].problem.tomorrows(guesses), strict=True):
-        conditions = stage.conditions_given(tomorrow)
-        require_optimum(conditions[stage.known :, stage.known :], minimised, margin)
+        hessian = stage.conditions_given(tomorrow)[..., stage.known :, stage.known :]
+        require_optimum(hessian, minimised, margin, stage.problem.stack)
 
 
-def distance(one: Array, other: Array) -> float:
-    return float((np.abs(one - other) / (1 + np.abs(other))).max(initial=0.0))
+def distance(one: Array, other: Array) -> Each:
+    return largest((one - other) / (1 + np.abs(other)))
 
 
-def require_optimum(hessian: Array, minimised: int, margin: float = SINGULAR) -> None:
+def require_optimum(hessian: Array, minimised: int, margin: float = SINGULAR, stack: Stack = ALONE) -> None:
     """A strict optimum curves up along each decision and down along each multiplier."""
     positive, negative = signature(hessian, margin)
-    if positive + negative < len(hessian):
+    if not stack.holds(positive + negative == hessian.shape[-1]):
         raise NotUniqueError
-    if positive != minimised:
+    if not stack.holds(positive == minimised):
         raise NoMinimumError
 
 

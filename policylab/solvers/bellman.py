@@ -8,11 +8,14 @@ This is the discretionary problem. It is also commitment's saddle-point problem,
 constraints have moved into the loss. The exogenous states do not affect V, F or Phi; `loadings` adds them.
 """
 
+from copy import copy
+
 import numpy as np
 
 from policylab.arrays import Array
 from policylab.solvers.linalg import solve_or_smallest
 from policylab.solvers.problem import Problem, Stage
+from policylab.solvers.stacks import Places, on_matrices
 
 
 class Bellman:
@@ -20,77 +23,92 @@ class Bellman:
 
     def __init__(self, problem: Problem, stage: Stage) -> None:
         sizes = self.sizes = problem.sizes
-        self.problem, self.given = problem, problem.given
-        if sizes.given:
-            self._given_by_row = problem.given.transpose(1, 0, 2).reshape(-1, sizes.decisions)
-        first, last = sizes.exogenous, sizes.total
-        width = last + len(stage.current)
-        self.known = sizes.endogenous + sizes.given
-        self.rows = self.known + sizes.decisions
+        self.problem, self.given, zeros = problem, problem.given, problem.stack.zeros
+        first, states, promises = sizes.exogenous, sizes.endogenous, stage.expected.shape[-2]
+        self.known = states + sizes.given
+        rows = self.rows = self.known + sizes.decisions
+        width = rows + stage.current.shape[-2]
 
-        conditions = np.zeros((width, width))
-        conditions[:last, :last] = stage.loss
-        conditions[last:, :last] = stage.current
-        conditions[:last, last:] = stage.current.T
-        transition = np.zeros((sizes.endogenous, width))
-        transition[:, :last] = stage.transition
-        self.conditions = conditions[first:, first:].copy()
-        self.transition = transition[:, first:].copy()
-        self.exogenous_conditions = conditions[first:, :first]
-        self.exogenous_transition = transition[:, :first]
+        self.conditions = zeros(width, width)
+        self.conditions[..., :rows, :rows] = stage.loss[..., first:, first:]
+        self.conditions[..., rows:, :rows] = stage.current[..., first:]
+        self.conditions[..., :rows, rows:] = stage.current[..., first:].mT
+        self.transition = zeros(states, width)
+        self.transition[..., :rows] = stage.transition[..., first:]
+        self.exogenous_conditions = np.concatenate(
+            [stage.loss[..., first:, :first], stage.current[..., :first]], axis=-2
+        )
+        self.exogenous_transition = stage.transition[..., :first]
 
         # `future @ guess @ s(+1)` is what tomorrow adds to each of today's conditions.
-        self.future = np.zeros((width - first, self.rows))
-        self.future[:, : sizes.endogenous] = problem.discount * self.transition.T
-        self.future[self.rows : self.rows + len(stage.expected), self.known :] = stage.expected
+        self.future = zeros(width, rows)
+        self.future[..., :states] = on_matrices(problem.discount) * self.transition.mT
+        self.future[..., rows : rows + promises, self.known :] = stage.expected
         self._half_future = self.future.copy()
-        self._half_future[:, : sizes.endogenous] /= 2
-        self._closed_loop = np.eye(self.rows, sizes.endogenous)
-        self._decided_transition = self.transition[:, : self.rows].copy()
+        self._half_future[..., :states] /= 2
+        self._for_steps = ["conditions", "transition", "_half_future"]
+        self._times = np.matmul if problem.stack.shape else np.ndarray.dot  # which has half the overhead
+        if sizes.given:
+            self._given_by_row = np.moveaxis(self.given, 0, -2).reshape(
+                *problem.stack.shape, -1, sizes.decisions
+            )
+            self._closed_loop = problem.stack.eye(rows, states)
+            self._decided_transition = self.transition[..., :rows].copy()
+            self._for_steps += ["_given_by_row", "_closed_loop", "_decided_transition"]
+
+    def of(self, places: Places) -> "Bellman":
+        """One that can take steps for some cases of a stack."""
+        fewer = copy(self)
+        vars(fewer).update({name: getattr(self, name)[places] for name in self._for_steps})
+        return fewer
 
     def zero_guess(self) -> Array:
-        return np.zeros((self.rows, self.sizes.endogenous))
+        return self.problem.stack.zeros(self.rows, self.sizes.endogenous)
 
     def conditions_given(self, tomorrow: Array) -> Array:
-        half = self._half_future.dot(tomorrow).dot(self.transition)
-        return self.conditions + half + half.T
+        half = self._times(self._times(self._half_future, tomorrow), self.transition)
+        return self.conditions + half + half.mT
 
     def step(self, tomorrow: Array) -> Array:
         """Return today's V, Phi and F."""
-        states, known = self.sizes.endogenous, self.known
+        states, known, times = self.sizes.endogenous, self.known, self._times
         conditions = self.conditions_given(tomorrow)
+        by_state = conditions[..., :known]
         if self.sizes.given:
-            self._closed_loop[states:known] = tomorrow[states:known]
-            basis = self._closed_loop[:known]
-            by_state = conditions[:, :known].dot(basis)
-            direct = basis.T.dot(by_state[:known])
+            self._closed_loop[..., states:known, :] = tomorrow[..., states:known, :]
+            basis = self._closed_loop[..., :known, :]
+            by_state = times(by_state, basis)
+            direct = times(basis.mT, by_state[..., :known, :])
         else:
-            by_state = conditions[:, :known]
-            direct = by_state[:known]
+            direct = by_state[..., :known, :]
+        cross = by_state[..., known:, :]
         # In the last periods of a finite horizon an instrument may have no effect yet.
-        choice = solve_or_smallest(conditions[known:, known:], -by_state[known:])
+        choice = solve_or_smallest(conditions[..., known:, known:], -cross)
         today = np.empty(tomorrow.shape)
-        today[:states] = direct + by_state[known:].T.dot(choice)
-        today[known:] = self._closed_loop[known:] = choice[: self.sizes.decisions]
+        today[..., :states, :] = direct + times(cross.mT, choice)
+        today[..., known:, :] = decisions = choice[..., : self.sizes.decisions, :]
         if self.sizes.given:
-            transition = self._decided_transition.dot(self._closed_loop)
-            today[states:known] = self._implied_expectations(today[known:], transition)
+            self._closed_loop[..., known:, :] = decisions
+            transition = times(self._decided_transition, self._closed_loop)
+            today[..., states:known, :] = self._implied_expectations(decisions, transition)
         return today
 
     def _implied_expectations(self, decisions: Array, transition: Array) -> Array:
-        """Return Phi, the sum over k of given[k] F M^(k+1). Each product doubles the stack of M's powers."""
-        states = len(transition)
-        powers = np.empty((len(self.given) * states, states))
-        powers[:states], filled = transition, states
-        while filled < len(powers):
-            added = min(filled, len(powers) - filled)
-            powers[:added].dot(powers[filled - states : filled], out=powers[filled : filled + added])
+        """Return Phi, the sum over k of given[k] F M^(k+1). Each product doubles the pile of M's powers."""
+        *cases, states = transition.shape[:-1]
+        height, times = len(self.given) * states, self._times
+        powers = np.empty((*cases, height, states))
+        powers[..., :states, :], filled = transition, states
+        while filled < height:
+            added = min(filled, height - filled)
+            highest = powers[..., filled - states : filled, :]
+            powers[..., filled : filled + added, :] = times(powers[..., :added, :], highest)
             filled += added
-        return self._given_by_row.dot(decisions).reshape(self.sizes.given, len(powers)).dot(powers)
+        return times(times(self._given_by_row, decisions).reshape(*cases, self.sizes.given, height), powers)
 
     def forecasts(self, decisions: Array, transition: Array) -> Array:
         """Return, for each k, the response of g to a change in s that is expected k + 1 periods ahead."""
         responses = self.given @ decisions
         for lead in range(len(responses) - 2, -1, -1):
-            responses[lead] += responses[lead + 1].dot(transition)
+            responses[lead] += self._times(responses[lead + 1], transition)
         return responses

@@ -62,16 +62,16 @@ def _solve(dual: Dual, stages: list[Bellman], accelerate: bool) -> Solution:
     terminal = dual.terminal_value()
     with naming_singularities():
         if problem.sizes.given:
-            start[:states] = terminal
+            start[..., :states, :] = terminal
             limit, iterations = backward_limit(stages, start, accelerate)
         else:
-            start[:states], iterations = solve_riccati(stages, problem.discount, terminal)
+            start[..., :states, :], iterations = solve_riccati(stages, terminal)
             limit = start
         guesses = sweep(stages, limit)
         # The dual has no forward-looking constraint, so tomorrow's F plays no part.
         known = stages[0].known
-        residual = distance(guesses[0][:known], limit[:known])
-        if not residual < RESIDUAL_TOLERANCE:
+        residual = distance(guesses[0][..., :known, :], limit[..., :known, :])
+        if not problem.stack.holds(residual < RESIDUAL_TOLERANCE):
             raise NoSolutionError(NO_LIMIT)
         _require_minimum(dual, stages, guesses)
         rules = complete_rules(dual.problem, stages, guesses, as_limit=False)
@@ -81,7 +81,7 @@ def _solve(dual: Dual, stages: list[Bellman], accelerate: bool) -> Solution:
 def _require_minimum(dual: Dual, stages: list[Bellman], guesses: list[Array]) -> None:
     require_optima(stages, guesses, dual.primal.sizes.decisions)
     for guess in guesses:
-        dual.require_minimum(guess[: guess.shape[1]])
+        dual.require_minimum(guess[..., : guess.shape[-1], :])
 
 
 def _probe_for_a_falling_loss(dual: Dual, stages: list[Bellman]) -> None:

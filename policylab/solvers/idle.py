@@ -7,17 +7,17 @@ from functools import cache
 import numpy as np
 
 from policylab.errors import NoSolutionError
-from policylab.solvers.backward import naming_singularities
+from policylab.solvers.backward import LONG, naming_singularities
 from policylab.solvers.followers import Block, find_followers, joined, muted, solve_forward
 from policylab.solvers.levels import with_fading_levels
-from policylab.solvers.linalg import eigenvalues
+from policylab.solvers.linalg import any_of, eigenvalues
 from policylab.solvers.problem import Problem
 from policylab.solvers.qz import IndeterminateError
 from policylab.solvers.solution import ExplosiveError, Solution, checked_solution, over_cycle
+from policylab.solvers.stacks import Each
 
 PATIENT = 0.9999
 PERSISTENT = 0.99
-LONG = 200  # rounds
 
 
 def apart_from_idle(solver: Callable[[Problem], Solution], problem: Problem, *, is_markov: bool) -> Solution:
@@ -25,9 +25,13 @@ def apart_from_idle(solver: Callable[[Problem], Solution], problem: Problem, *, 
 
     Discounting makes most idle parts harmless, so they are not looked for after a sound solution.
     """
-    is_patient, whole = problem.discount > PATIENT, cache(lambda: _attempt(lambda: solver(problem)))
-    if not is_patient and isinstance(found := whole(), Solution) and not _may_lean_on_a_level(found, problem):
-        return found
+    holds, first = problem.stack.holds, None
+    is_patient = not holds(problem.discount <= PATIENT)
+    if not is_patient:
+        first = _attempt(lambda: solver(problem))
+        if isinstance(first, Solution) and holds(_cannot_lean_on_a_level(first, problem)):
+            return first
+    whole = cache(lambda: first or _attempt(lambda: solver(problem)))
 
     def apart() -> Solution | NoSolutionError:
         idle = IdleParts(problem, is_markov)
@@ -51,15 +55,15 @@ def _attempt(solve: Callable[[], Solution | NoSolutionError]) -> Solution | NoSo
         return error
 
 
-def _may_lean_on_a_level(solution: Solution, problem: Problem) -> bool:
+def _cannot_lean_on_a_level(solution: Solution, problem: Problem) -> Each:
     """Rounding error grows into a response to an idle level over many rounds, or through a repeated root."""
-    if solution.iterations >= LONG:
-        return True
-    if solution.largest_root < PERSISTENT:
-        return False
+    is_quick = solution.iterations < LONG
+    if not any_of(is_quick & (solution.largest_root >= PERSISTENT)):
+        return is_quick
     first = problem.sizes.exogenous
-    roots = eigenvalues(over_cycle(solution.transitions[:, first:, first:]))
-    return bool((np.abs(roots) > PERSISTENT**solution.cycle).sum() > 1)
+    roots = eigenvalues(over_cycle(solution.transitions[..., first:, first:]))
+    is_repeated = (np.abs(roots) > PERSISTENT**solution.cycle).sum(axis=-1) > 1
+    return is_quick & ((solution.largest_root < PERSISTENT) | ~is_repeated)
 
 
 class IdleParts:

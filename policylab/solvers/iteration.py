@@ -7,7 +7,8 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
-from policylab.solvers.linalg import solve
+from policylab.solvers.linalg import any_of, solve
+from policylab.solvers.stacks import Each, Places
 
 TOLERANCE = 1e-12
 ROUNDING_FLOOR = 1e-9
@@ -18,60 +19,81 @@ BATCH = 6
 NEAR_LIMIT = 1e-2
 LONGEST_JUMP = 5e-2
 
+Step = Callable[[Array], Array]
+
 
 class Limit(NamedTuple):
     value: Array
-    iterations: int
+    iterations: Each
 
 
-def iterate(
-    step: Callable[[Array], Array], start: Array, *, accelerate: bool = True, limit: int = MAX_ITERATIONS
-) -> Limit:
+def iterate(step: Step, start: Array, *, accelerate: bool = True, limit: int = MAX_ITERATIONS) -> Limit:
     """Return the limit of start, step(start), ...; an iteration that swings is retried with damping."""
     if not start.size:
         return Limit(start, 0)
-    try:
-        return _iterate(step, start, accelerate, limit)
-    except NoSolutionError:
-        return _iterate(lambda value: 0.5 * (value + step(value)), start, accelerate, limit)
-
-
-def _iterate(step: Callable[[Array], Array], value: Array, accelerate: bool, limit: int) -> Limit:
-    history = np.empty((BATCH + 1, *value.shape))
-    flat = history.reshape(BATCH + 1, -1)
-    last_change = np.inf
-    for done in range(BATCH, limit + 1, BATCH):
-        history[0] = value
-        for index in range(1, BATCH + 1):
-            history[index] = value = step(value)
-        scale = 1 + np.abs(flat[-1])
-        changes = (flat[1:] - flat[:-1]) / scale
-        sizes = np.abs(changes).max(axis=1)
-        change = sizes[-1]
-        if not scale.max() < UNBOUNDED:
-            break
-        if change < TOLERANCE or last_change <= change < ROUNDING_FLOOR:
-            return Limit(value, done)
-        if accelerate and change < min(NEAR_LIMIT, sizes[0], last_change):
-            jump = _jump_to_limit(changes)
-            if _is_safe(jump, changes, flat[-1] / scale):
-                value = value + (jump * scale).reshape(value.shape)
-        last_change = change
+    for move in (step, lambda value: 0.5 * (value + step(value))):
+        value, change = start, np.inf
+        for done in range(BATCH, limit + 1, BATCH):
+            value, change, has_settled, goes_on = _some_steps(move, value, change, accelerate)
+            if has_settled:
+                return Limit(value, done)
+            if not goes_on:
+                break
     # Which of the two happens to an erratic iteration depends on rounding.
     raise NoSolutionError("The iteration diverges, or does not settle.")
 
 
-def _is_safe(jump: Array, changes: Array, value: Array) -> bool:
+def iterate_stack(step_of: Callable[[Places], Step], start: Array, *, accelerate: bool, limit: int) -> Limit:
+    """Each case leaves the stack when it would have stopped alone. One that does not settle gets NaN."""
+    places, value, change = np.arange(len(start)), start, np.full(len(start), np.inf)
+    found, step = Limit(np.full(start.shape, np.nan), np.zeros(len(start), int)), step_of(places)
+    for done in range(BATCH, limit + 1, BATCH) if start.size else ():
+        value, change, has_settled, goes_on = _some_steps(step, value, change, accelerate)
+        found.value[places[has_settled]], found.iterations[places] = value[has_settled], done
+        if not goes_on.all():
+            if not goes_on.any():
+                break
+            places, value, change = places[goes_on], value[goes_on], change[goes_on]
+            step = step_of(places)
+    return found
+
+
+def _some_steps(
+    step: Step, value: Array, last_change: Each, accelerate: bool
+) -> tuple[Array, Each, Each, Each]:
+    """Return the new value, its last change, whether it has settled, and whether to go on."""
+    history = np.empty((BATCH + 1, *value.shape))
+    history[0] = value
+    for index in range(1, BATCH + 1):
+        history[index] = value = step(value)
+    flat = history.reshape(BATCH + 1, *np.shape(last_change), -1)
+    scale = 1 + np.abs(flat[-1])
+    changes = (flat[1:] - flat[:-1]) / scale
+    sizes = np.abs(changes).max(axis=-1)
+    change, is_bounded = sizes[-1], scale.max(axis=-1) < UNBOUNDED
+    is_still = (change < TOLERANCE) | ((last_change <= change) & (change < ROUNDING_FLOOR))
+    goes_on = is_bounded & ~is_still
+    if accelerate and any_of(
+        is_near := goes_on & (change < NEAR_LIMIT) & (change < sizes[0]) & (change < last_change)
+    ):
+        jump = _jump_to_limit(changes.swapaxes(0, -2), is_near)
+        is_taken = is_near & _is_safe(jump, changes, flat[-1] / scale)
+        value = value + np.where(is_taken[..., None], jump * scale, 0.0).reshape(value.shape)
+    return value, change, is_bounded & is_still, goes_on
+
+
+def _is_safe(jump: Array, changes: Array, value: Array) -> Each:
     """Extrapolation also finds fixed points that the iteration is leaving; those lie behind it or far off."""
-    if jump.dot(changes[-1]) < 0 and jump.dot(jump) > 4 * changes[-1].dot(changes[-1]):
-        return False
+    last = changes[-1]
+    is_behind = (np.vecdot(jump, last) < 0) & (np.vecdot(jump, jump) > 4 * np.vecdot(last, last))
     allowed = LONGEST_JUMP * np.abs(value) + np.abs(changes).sum(axis=0) + TOLERANCE
-    return bool((np.abs(jump) <= allowed).all())
+    return ~is_behind & (np.abs(jump) <= allowed).all(axis=-1)
 
 
-def _jump_to_limit(changes: Array) -> Array:
+def _jump_to_limit(changes: Array, is_wanted: Each) -> Array:
     """Reduced-rank extrapolation: the mix of the last iterates whose change is smallest, less the last."""
-    gram = changes @ changes.T
-    gram.flat[:: len(gram) + 1] *= 1 + 1e-13
-    weights = solve(gram, np.ones(len(gram)))
-    return -(np.cumsum(weights[:-1]) / weights.sum()) @ changes[1:]
+    gram = changes @ changes.mT
+    diagonal = gram.reshape(*gram.shape[:-2], -1)[..., :: BATCH + 1]
+    diagonal += 1e-13 * diagonal + ~is_wanted[..., None]  # a case that has settled would be singular
+    weights = solve(gram, np.ones((*gram.shape[:-1], 1))).cumsum(axis=-2).mT
+    return (-weights[..., :-1] / weights[..., -1:] @ changes[..., 1:, :])[..., 0, :]

@@ -9,8 +9,9 @@ from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.iteration import iterate
-from policylab.solvers.linalg import eigenvalues, solve
+from policylab.solvers.linalg import any_of, eigenvalues, solve, squared_norm
 from policylab.solvers.problem import Problem
+from policylab.solvers.stacks import Each, on_matrices
 
 LARGEST_SYSTEM = 1500  # beyond it, iterating is quicker than solving
 
@@ -25,15 +26,13 @@ def complete_rules(
     sizes = problem.sizes
     rules = []
     for guess in guesses:
-        rule = np.eye(sizes.total, sizes.states)
-        rule[sizes.states :, sizes.exogenous :] = guess[sizes.endogenous :]
+        rule = problem.stack.eye(sizes.total, sizes.states)
+        rule[..., sizes.states :, sizes.exogenous :] = guess[..., sizes.endogenous :, :]
         rules.append(rule)
 
     recursions = [*map(_Recursion, stages, guesses, problem.tomorrows(guesses))]
     chain = problem.chain
-    for persistence, columns in by_persistence(
-        problem.persistence if chain is None else chain.persistence
-    ).items():
+    for persistence, columns in by_persistence(problem.persistence if chain is None else chain.persistence):
         shocks = problem, columns[0], as_limit
         if chain is None:
             loadings = _round_the_cycle([one.at(persistence, columns) for one in recursions], *shocks)
@@ -41,7 +40,7 @@ def complete_rules(
             weights = chain.probabilities * persistence
             loadings = _over_the_chain([one.at(1.0, columns) for one in recursions], weights, *shocks)
         for rule, loading in zip(rules, loadings, strict=True):
-            rule[sizes.states :, columns] = loading[sizes.endogenous :]
+            rule[..., sizes.states :, columns] = loading[..., sizes.endogenous :, :]
     return rules
 
 
@@ -77,12 +76,22 @@ def _over_the_chain(
 
 
 def _fixed_point(feedback: Array, constant: Array, problem: Problem, column: int, as_limit: bool) -> Array:
-    if as_limit and feedback.any() and eigenvalues(feedback).real.max(initial=0.0) >= 1 - 1e-9:
+    if as_limit and not problem.stack.holds(_is_within_reach(feedback)):
         persistence = problem.persistence if problem.chain is None else problem.chain.persistence.max(axis=0)
         alike = np.flatnonzero(np.abs(persistence - persistence[column]) < 1e-12)
         names = ", ".join(problem.exogenous_names[one] for one in alike[:3])
         return _limit_from_zero(feedback, constant, f"{names} (persistence {persistence[column]:g})")
-    return solve(np.eye(len(feedback)) - feedback, constant)
+    return solve(np.eye(feedback.shape[-1]) - feedback, constant)
+
+
+def _is_within_reach(feedback: Array) -> Each:
+    """Whether every root's real part is below one. Usually a power shows that, far sooner than the roots."""
+    power = feedback
+    for _ in range(4):
+        power = power @ power
+    if not any_of(~((size := squared_norm(power)) < 0.5)):
+        return size < 0.5
+    return eigenvalues(feedback).real.max(axis=-1, initial=0.0) < 1 - 1e-9
 
 
 def _limit_from_zero(feedback: Array, total: Array, shocks: str) -> Array:
@@ -97,12 +106,13 @@ def _limit_from_zero(feedback: Array, total: Array, shocks: str) -> Array:
     )
 
 
-def by_persistence(persistence: Array) -> dict[Any, list[int]]:
-    """Group the exogenous states that share one linear system. A chain has a row for each stage."""
+def by_persistence(persistence: Array) -> list[tuple[Each, list[int]]]:
+    """Group the exogenous states that share one linear system. A chain has rows, and so has a stack."""
     groups: dict[Any, list[int]] = {}
-    for column, value in enumerate(persistence.T.tolist()):
-        groups.setdefault(tuple(value) if persistence.ndim > 1 else value, []).append(column)
-    return groups
+    keys = map(np.ndarray.tobytes, persistence.T) if persistence.ndim > 1 else persistence.tolist()
+    for column, key in enumerate(keys):
+        groups.setdefault(key, []).append(column)
+    return [(persistence.T[columns[0]], columns) for columns in groups.values()]
 
 
 class _Recursion:
@@ -114,28 +124,33 @@ class _Recursion:
         conditions = stage.conditions_given(tomorrow)
         # Three things push on the first-order conditions: tomorrow's loadings, those of g, and w itself.
         direct = stage.exogenous_conditions + stage.future @ tomorrow @ stage.exogenous_transition
-        push = np.concatenate([stage.future, conditions[:, states:known], direct], axis=1)
-        choice = -solve(conditions[known:, known:], push[known:])
-        marginal = push[:known] + conditions[:known, known:] @ choice
-        effect = np.zeros((rows, push.shape[1]))
-        effect[:states] = marginal[:states] + today[states:known].T @ marginal[states:]
-        effect[known:] = choice[: rows - known]
-        self.of_tomorrow = effect[:, :rows]
-        self.of_given = effect[:, rows : rows + known - states]
-        self.of_exogenous = effect[:, rows + known - states :]
+        push = np.concatenate([stage.future, conditions[..., states:known], direct], axis=-1)
+        choice = -solve(conditions[..., known:, known:], push[..., known:, :])
+        marginal = push[..., :known, :] + conditions[..., :known, known:] @ choice
+        effect = np.zeros((*push.shape[:-2], rows, push.shape[-1]))
+        effect[..., :states, :] = marginal[..., :states, :]
+        effect[..., known:, :] = choice[..., : rows - known, :]
+        self.of_tomorrow = effect[..., :rows]
+        self.of_given = effect[..., rows : rows + known - states]
+        self.of_exogenous = effect[..., rows + known - states :]
         if stage.sizes.given:
-            transition = stage.transition[:, :states] + stage.transition[:, states:rows] @ today[states:]
-            self.forecasts = stage.forecasts(today[known:], transition)
+            effect[..., :states, :] += today[..., states:known, :].mT @ marginal[..., states:, :]
+            on_states, on_others = stage.transition[..., :states], stage.transition[..., states:rows]
+            self.forecasts = stage.forecasts(
+                today[..., known:, :], on_states + on_others @ today[..., states:, :]
+            )
 
-    def at(self, persistence: float, columns: list[int]) -> tuple[Array, Array]:
-        stage = self.stage
-        slope, intercept = persistence * self.of_tomorrow, self.of_exogenous[:, columns]
+    def at(self, persistence: Each, columns: list[int]) -> tuple[Array, Array]:
+        stage, factor = self.stage, on_matrices(persistence)
+        slope, intercept = factor * self.of_tomorrow, self.of_exogenous.take(columns, axis=-1)
         if stage.sizes.given:
             states, known = stage.sizes.endogenous, stage.known
-            decay = persistence ** np.arange(len(stage.given))
-            through_states = self.forecasts.T.dot(decay).T
-            slope[:, states:known] += self.of_given
-            slope[states:known, states:] = through_states @ stage.transition[:, states : stage.rows]
-            slope[states:known, known:] += persistence * stage.given.T.dot(decay).T
-            intercept[states:known] = through_states @ stage.exogenous_transition[:, columns]
+            decay = np.power.outer(persistence, np.arange(len(stage.given)))
+            through_states, direct = (
+                np.einsum("...k,k...ij->...ij", decay, one) for one in (self.forecasts, stage.given)
+            )
+            slope[..., states:known] += self.of_given
+            slope[..., states:known, states:] = through_states @ stage.transition[..., states : stage.rows]
+            slope[..., states:known, known:] += factor * direct
+            intercept[..., states:known, :] = through_states @ stage.exogenous_transition[..., columns]
         return slope, intercept

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from policylab.arrays import Array
+from policylab.solvers.stacks import ALONE, Each, Places, Stack
 
 
 class Sizes(NamedTuple):
@@ -43,6 +44,9 @@ class Stage:
     current: Array  # G
     expected: Array  # H
 
+    def of(self, places: Places) -> "Stage":
+        return Stage(self.transition[places], self.loss[places], self.current[places], self.expected[places])
+
 
 @dataclass(frozen=True)
 class Chain:
@@ -67,7 +71,7 @@ class Problem:
 
     sizes: Sizes
     stages: tuple[Stage, ...]
-    discount: float
+    discount: Each
     persistence: Array
     impact: Array
     correlation: Array
@@ -78,6 +82,23 @@ class Problem:
     instruments: tuple[str, ...]
     constant: int | None = None  # the exogenous state that is always one
     chain: Chain | None = None
+    stack: Stack = ALONE
+
+    def of(self, places: Places) -> "Problem":
+        """Some cases of a stack."""
+        stages = {id(stage): stage.of(places) for stage in self.stages}
+        stack = self.stack.of(places)
+        return replace(
+            self,
+            stages=tuple(stages[id(stage)] for stage in self.stages),
+            discount=stack.plain(self.discount[places]),
+            persistence=self.persistence[places],
+            impact=self.impact[places],
+            correlation=self.correlation[places],
+            given=self.given[:, places],
+            outputs=self.outputs[:, places],
+            stack=stack,
+        )
 
     def tomorrows(self, by_stage: Sequence[Array]) -> Sequence[Array]:
         """What each stage expects of something that depends on the next one."""

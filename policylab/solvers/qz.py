@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import eigvals, ordqz, qr
+from scipy.linalg import eigvals, lapack, qr
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
@@ -14,6 +14,7 @@ from policylab.solvers.loadings import by_persistence
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, Roots, pencil_roots
 from policylab.solvers.solution import Solution, checked_solution
+from policylab.solvers.stacks import ALONE, Stack, on_matrices
 
 MANY_UNEXPECTED = 40  # from here on it pays to take those decisions out before the Schur form
 REPEATED = "The equations do not determine every variable: one of them repeats others."
@@ -23,26 +24,27 @@ class IndeterminateError(NoSolutionError):
     """Many stable solutions exist."""
 
 
-def solve_rule(problem: Problem) -> Solution:
+def solve_rule(problem: Problem, *, threshold: float = 1 + UNIT_ROOT_TOLERANCE) -> Solution:
     """Solve a problem that leaves nothing to choose: one stage, with an equation for every decision."""
     with naming_singularities():
-        rule = saddle_path(problem.stages[0], problem.persistence, threshold=1 + UNIT_ROOT_TOLERANCE)
+        rule = saddle_path(problem.stages[0], problem.persistence, threshold, problem.stack)
         return checked_solution(problem, [rule], iterations=1)
 
 
-def saddle_path(stage: Stage, persistence: Array, threshold: float) -> Array:
+def saddle_path(stage: Stage, persistence: Array, threshold: float, stack: Stack = ALONE) -> Array:
     """Return z = rule @ X on the one path whose roots are all below `threshold` (Klein, 2000)."""
-    first, states, decisions = len(persistence), len(stage.transition), len(stage.current)
-    expected = np.zeros((decisions, decisions))
-    expected[: len(stage.expected)] = stage.expected
-    feedback = stable_feedback(Pencil.of(stage, first), threshold)
+    first, decisions = persistence.shape[-1], stage.current.shape[-2]
+    states = first + stage.transition.shape[-2]
+    expected = stack.zeros(decisions, decisions)
+    expected[..., : stage.expected.shape[-2], :] = stage.expected
+    feedback = stable_feedback(Pencil.of(stage, first, stack), threshold)
 
-    rule = np.eye(first + states + decisions, first + states)
-    rule[first + states :, first:] = feedback
+    rule = stack.eye(states + decisions, states)
+    rule[..., states:, first:] = feedback
     today = stage.current + expected @ feedback @ stage.transition
-    for value, columns in by_persistence(persistence).items():
-        rule[first + states :, columns] = -solve(
-            today[:, first + states :] + value * expected, today[:, columns]
+    for value, columns in by_persistence(persistence):
+        rule[..., states:, columns] = -solve(
+            today[..., states:] + on_matrices(value) * expected, today.take(columns, axis=-1)
         )
     return rule
 
@@ -53,43 +55,45 @@ class Pencil(NamedTuple):
     today: Array
     tomorrow: Array
     states: int
+    stack: Stack = ALONE
 
     @classmethod
-    def of(cls, stage: Stage, exogenous: int) -> "Pencil":
-        states = len(stage.transition)
-        today = np.vstack([stage.transition[:, exogenous:], -stage.current[:, exogenous:]])
+    def of(cls, stage: Stage, exogenous: int, stack: Stack = ALONE) -> "Pencil":
+        states = stage.transition.shape[-2]
+        today = np.concatenate([stage.transition[..., exogenous:], -stage.current[..., exogenous:]], axis=-2)
         tomorrow = np.zeros_like(today)
-        tomorrow[:states, :states] = np.eye(states)
-        tomorrow[states : states + len(stage.expected), states:] = stage.expected
-        size = np.maximum(np.abs(today).max(axis=1, initial=0.0), np.abs(tomorrow).max(axis=1, initial=0.0))
-        if not size.all():
+        tomorrow[..., :states, :states] = np.eye(states)
+        tomorrow[..., states : states + stage.expected.shape[-2], states:] = stage.expected
+        size = np.maximum(np.abs(today), np.abs(tomorrow)).max(axis=-1, initial=0.0)
+        if not stack.holds(size.all(axis=-1)):
             raise NoSolutionError(REPEATED)
-        return cls(today / size[:, None], tomorrow / size[:, None], states)
+        size[size == 0] = 1.0
+        return cls(today / size[..., None], tomorrow / size[..., None], states, stack)
 
     def moduli(self) -> Array:
         """Of the roots, from the smallest."""
-        return _moduli(*eigvals(self.today, self.tomorrow, homogeneous_eigvals=True))
+        return np.sort(_moduli(*eigvals(self.today, self.tomorrow, homogeneous_eigvals=True)))
 
 
-def _moduli(alpha: Roots, beta: Array) -> Array:
-    if np.any(np.abs(alpha) + np.abs(beta) < 1e-11):
+def _moduli(alpha: Roots, beta: Array, stack: Stack = ALONE) -> Array:
+    if not stack.holds((np.abs(alpha) + np.abs(beta) >= 1e-11).all(axis=-1)):
         raise NoSolutionError(REPEATED)
-    return np.sort(np.abs(pencil_roots(alpha, beta)))
+    return np.abs(pencil_roots(alpha, beta))
 
 
 def stable_feedback(pencil: Pencil, threshold: float) -> Array:
     """Return the decisions' response to the states."""
     if not pencil.today.size:
-        return np.zeros((0, 0))
+        return pencil.stack.zeros(0, 0)
     is_kept = np.asarray(pencil.tomorrow.any(axis=0))
-    if (~is_kept).sum() >= MANY_UNEXPECTED and is_kept.any():
+    if not pencil.stack.shape and (~is_kept).sum() >= MANY_UNEXPECTED and is_kept.any():
         return _through_the_expected(pencil, is_kept, threshold)
     return _by_schur_form(pencil, threshold)
 
 
 def _through_the_expected(pencil: Pencil, is_kept: NDArray[np.bool_], threshold: float) -> Array:
     """A decision that no equation expects only adds an infinite root, so solve for the others first."""
-    today, tomorrow, states = pencil
+    today, tomorrow, states, _ = pencil
     basis, upper, _ = qr(today[:, ~is_kept], pivoting=True)
     if np.abs(upper.diagonal()).min() < 1e-11:
         return _by_schur_form(pencil, threshold)  # which names what is wrong
@@ -100,28 +104,53 @@ def _through_the_expected(pencil: Pencil, is_kept: NDArray[np.bool_], threshold:
 
 
 def _by_schur_form(pencil: Pencil, threshold: float) -> Array:
-    today, tomorrow, states = pencil
-    try:
-        _, _, alpha, beta, _, basis = ordqz(
-            today, tomorrow, sort=lambda *ratio: np.abs(pencil_roots(*ratio)) < threshold
-        )
-    except ValueError:
-        raise NoSolutionError(REPEATED) from None
-    moduli = _moduli(alpha, beta)
-    stable = int((moduli < threshold).sum())
-    count = f"{stable} stable root{'s' * (stable != 1)} for {states} predetermined state{'s' * (states != 1)}"
-    if stable > states:
-        raise IndeterminateError(
-            f"The solution is indeterminate: it has {count} (the largest is {moduli[stable - 1]:.4g}), "
-            "so expectations can fulfil themselves. Often the rule responds too weakly to inflation."
-        )
-    if stable < states:
-        raise NoSolutionError(
-            f"There is no stable solution: the model has only {count} (the next is {moduli[stable]:.4g})."
-        )
-    if states and np.linalg.cond(basis[:states, :states]) > 1e11:
+    states, holds = pencil.states, pencil.stack.holds
+    forms = [_SchurForm(pencil.today[case], pencil.tomorrow[case]) for case in np.ndindex(pencil.stack.shape)]
+    shape = pencil.today.shape
+    alpha, beta = (
+        np.reshape([getattr(one, part) for one in forms], shape[:-1]) for part in ("alpha", "beta")
+    )
+    moduli = _moduli(alpha, beta, pencil.stack)
+    is_stable = moduli < threshold
+    if not holds(is_stable.sum(axis=-1) == states):
+        raise _miscounted(np.sort(moduli), int(is_stable.sum()), states)
+    basis = np.reshape([*map(_SchurForm.basis, forms, is_stable.reshape(len(forms), -1))], shape)
+    if not holds(np.isfinite(basis).all(axis=(-2, -1))):
+        raise NoSolutionError(REPEATED)
+    on_states = np.nan_to_num(basis[..., :states, :states]) if pencil.stack.shape else basis[:states, :states]
+    if states and not holds(np.linalg.cond(on_states) <= 1e11):
         raise NoSolutionError(
             "There is no stable solution: an explosive state cannot be offset by any forward-looking "
             "variable (the rank condition fails)."
         )
-    return solve(basis[:states, :states].T, basis[states:, :states].T).T
+    return solve(on_states.mT, basis[..., states:, :states].mT).mT
+
+
+class _SchurForm:
+    """One pencil's, straight from LAPACK: scipy's `ordqz` takes five times as long on a small one."""
+
+    def __init__(self, today: Array, tomorrow: Array) -> None:
+        self._room = 64 * len(today) + 16
+        self._today, self._tomorrow, _, real, imaginary, beta, _, self._basis, _, fault = lapack.dgges(
+            lambda *_: None, today, tomorrow, jobvsl=0, lwork=self._room
+        )
+        self.alpha, self.beta = real + 1j * imaginary, beta * np.nan if fault else beta
+
+    def basis(self, is_first: NDArray[np.bool_]) -> Array:
+        """The Schur vectors, with these roots first; NaN if they cannot be parted from the others."""
+        *_, basis, _, _, _, _, fault = lapack.dtgsen(
+            is_first, self._today, self._tomorrow, self._basis, self._basis, 0, 0, lwork=self._room, liwork=1
+        )
+        return basis * np.nan if fault else basis
+
+
+def _miscounted(moduli: Array, stable: int, states: int) -> NoSolutionError:
+    count = f"{stable} stable root{'s' * (stable != 1)} for {states} predetermined state{'s' * (states != 1)}"
+    if stable > states:
+        return IndeterminateError(
+            f"The solution is indeterminate: it has {count} (the largest is {moduli[stable - 1]:.4g}), "
+            "so expectations can fulfil themselves. Often the rule responds too weakly to inflation."
+        )
+    return NoSolutionError(
+        f"There is no stable solution: the model has only {count} (the next is {moduli[stable]:.4g})."
+    )

@@ -9,7 +9,8 @@ import numpy as np
 from policylab.arrays import Array
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.iteration import Limit
-from policylab.solvers.linalg import solve
+from policylab.solvers.linalg import any_of, solve, squared_norm
+from policylab.solvers.stacks import on_matrices
 
 MAX_DOUBLINGS = 60
 EDGE_DOUBLINGS = 22  # by now any root that is not a unit root has begun to die out
@@ -23,23 +24,29 @@ class _Span(NamedTuple):
     value: Array
 
 
-def solve_riccati(stages: Sequence[Bellman], discount: float, terminal: Array) -> Limit:
+def solve_riccati(stages: Sequence[Bellman], terminal: Array) -> Limit:
     """Return the first period's V, as the limit of an ever longer horizon that ends with `terminal`.
 
     The problem may be a saddle point. A terminal value that curves the right way keeps the last period's
     conditions regular, and makes the limit the stabilising solution. Each round doubles the horizon.
     """
-    identity = np.eye(len(terminal))
-    spans = [_one_period(stage, discount, terminal) for stage in stages]
+    identity, stack = np.eye(len(terminal)), stages[0].problem.stack
+    spans = [_one_period(stage, terminal) for stage in stages]
     span = reduce(lambda early, late: _join(early, late, identity), spans)
-    values = [span.value]
-    while len(values) <= MAX_DOUBLINGS and np.vdot(span.transition, span.transition) > 1e-16:
+    values, rounds, goes_on = [span.value], np.int64(0), np.True_
+    while len(values) <= MAX_DOUBLINGS and any_of(
+        goes_on := goes_on & (squared_norm(span.transition) > 1e-16)
+    ):
         span = _join(span, span, identity)
-        values.append(span.value)
-        if len(values) == EDGE_DOUBLINGS and (limit := _limit_at_the_edge(values)) is not None:
-            values[-1] = limit
-            break
-    return Limit(terminal + (values[-1] + values[-1].T) / 2, len(values) - 1)
+        values.append(np.where(on_matrices(goes_on), span.value, values[-1]) if stack.shape else span.value)
+        rounds = rounds + goes_on
+        if len(values) == EDGE_DOUBLINGS:
+            if stack.holds(~goes_on):
+                break
+            if (limit := _limit_at_the_edge(values)) is not None:
+                values[-1] = limit
+                break
+    return Limit(terminal + (values[-1] + values[-1].mT) / 2, rounds)
 
 
 def _limit_at_the_edge(values: list[Array]) -> Array | None:
@@ -55,27 +62,27 @@ def _limit_at_the_edge(values: list[Array]) -> Array | None:
     return (8 * long - 6 * middle + short) / 3
 
 
-def _one_period(stage: Bellman, discount: float, terminal: Array) -> _Span:
+def _one_period(stage: Bellman, terminal: Array) -> _Span:
     states = len(terminal)
-    transition = np.sqrt(discount) * stage.transition
-    conditions = stage.conditions + transition.T @ terminal @ transition
-    cross, control = conditions[states:, :states], transition[:, states:]
-    solved = solve(conditions[states:, states:], np.concatenate([cross, control.T], axis=1))
+    transition = on_matrices(stage.problem.discount**0.5) * stage.transition
+    conditions = stage.conditions + transition.mT @ terminal @ transition
+    cross, control = conditions[..., states:, :states], transition[..., states:]
+    solved = solve(conditions[..., states:, states:], np.concatenate([cross, control.mT], axis=-1))
     return _Span(
-        transition=transition[:, :states] - control @ solved[:, :states],
-        gain=control @ solved[:, states:],
-        value=conditions[:states, :states] - terminal - cross.T @ solved[:, :states],
+        transition=transition[..., :states] - control @ solved[..., :states],
+        gain=control @ solved[..., states:],
+        value=conditions[..., :states, :states] - terminal - cross.mT @ solved[..., :states],
     )
 
 
 def _join(early: _Span, late: _Span, identity: Array) -> _Span:
     states = len(identity)
     solved = solve(
-        identity + early.gain.dot(late.value), np.concatenate([early.transition, early.gain], axis=1)
+        identity + early.gain @ late.value, np.concatenate([early.transition, early.gain], axis=-1)
     )
-    carried = late.transition.dot(solved)
+    carried = late.transition @ solved
     return _Span(
-        transition=carried[:, :states],
-        gain=late.gain + carried[:, states:].dot(late.transition.T),
-        value=early.value + early.transition.T.dot(late.value).dot(solved[:, :states]),
+        transition=carried[..., :states],
+        gain=late.gain + carried[..., states:] @ late.transition.mT,
+        value=early.value + early.transition.mT @ late.value @ solved[..., :states],
     )

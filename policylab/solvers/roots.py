@@ -21,11 +21,18 @@ def regrouped(roots: Roots) -> Roots:
     they make is a perfect power, to rounding; distinct roots that are merely close fail that test.
     """
     sizes = np.abs(roots)
-    suspects = np.flatnonzero((sizes > 1 - UNIT_ROOT_TOLERANCE) & (sizes < 1 + SCATTER))
-    suspects = suspects[np.abs(roots[suspects] - 1) > 1e-13]  # those are in place already
-    if not suspects.size:
+    is_suspect = (sizes > 1 - UNIT_ROOT_TOLERANCE) & (sizes < 1 + SCATTER)
+    if not is_suspect.any():
         return roots
-    roots, is_free = roots.copy(), np.isfinite(sizes)
+    is_suspect &= np.abs(roots - 1) > 1e-13  # those are in place already
+    roots = roots.copy()
+    if roots.ndim > 1:
+        for case in np.flatnonzero(
+            is_suspect.any(axis=1) & ((np.abs(sizes - 1) < 3 * SCATTER).sum(axis=1) > 1)
+        ):
+            roots[case] = regrouped(roots[case])
+        return roots
+    suspects, is_free = np.flatnonzero(is_suspect), np.isfinite(sizes)
     for suspect in suspects[np.argsort(-sizes[suspects])]:
         distances = np.where(is_free, np.abs(roots - roots[suspect]), np.inf)
         near = np.argsort(distances)[: (distances < 2 * SCATTER).sum() * is_free[suspect]]

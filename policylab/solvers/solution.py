@@ -7,9 +7,10 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
-from policylab.solvers.linalg import eigenvalues
+from policylab.solvers.linalg import eigenvalues, largest
 from policylab.solvers.problem import Problem
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, regrouped
+from policylab.solvers.stacks import Each, Places
 
 RESIDUAL_TOLERANCE = 1e-7
 
@@ -53,40 +54,64 @@ class Solution:
         return len(self.transitions)
 
 
+def solution_of(stacked: Solution, places: Places) -> Solution:
+    """Some cases of a stack's solution."""
+    measures: list[Each] = [stacked.residual, stacked.equation_gap, stacked.iterations, stacked.largest_root]
+    residual, equation_gap, iterations, largest_root = [
+        one.item(places) if isinstance(places, int) else one[places] for one in measures
+    ]
+    return Solution(
+        transitions=stacked.transitions[:, places],
+        outputs=stacked.outputs[:, places],
+        impact=stacked.impact[places],
+        correlation=stacked.correlation[places],
+        promises=stacked.promises,
+        redraw_probability=stacked.redraw_probability,
+        residual=residual,
+        equation_gap=equation_gap,
+        iterations=iterations,
+        largest_root=largest_root,
+        state_units=stacked.state_units[places],
+        rules=stacked.rules[:, places],
+    )
+
+
 def checked_solution(
     problem: Problem,
     rules: Sequence[Array],
     *,
-    iterations: int,
-    optimality_residual: float = 0.0,
+    iterations: Each,
+    optimality_residual: Each = 0.0,
     promise_rules: Sequence[Array] = (),
-    promise_unit: float = 1.0,
+    promise_unit: Each = 1.0,
     redraw_probability: float = 0.0,
 ) -> Solution:
     """Build the solution from z = rules[t] @ X, or refuse it if it is inaccurate or explosive.
 
     `promise_rules[t] @ X` are the multipliers that period t expects to hand on.
     """
-    sizes, state_count = problem.sizes, rules[0].shape[1]
+    sizes, stack, state_count = problem.sizes, problem.stack, rules[0].shape[-1]
     transitions = transitions_under(problem, rules, promise_rules)
     equation_gap = _equation_gap(problem, rules, transitions)
     # Given expectations depend on the multipliers, which bends the conditions that restate the constraints.
     # That belongs to the fixed-point method, so it is reported and not refused.
     residual = (
-        optimality_residual if sizes.given and promise_rules else max(equation_gap, optimality_residual)
+        optimality_residual
+        if sizes.given and promise_rules
+        else np.maximum(equation_gap, optimality_residual)
     )
-    if not (residual < RESIDUAL_TOLERANCE and np.isfinite(equation_gap)):
+    if not stack.holds((residual < RESIDUAL_TOLERANCE) & (equation_gap < np.inf)):
         raise NoSolutionError(
             f"No accurate solution was found: the best one leaves a residual of {residual:.1e}. "
             "The equations may be contradictory or very badly scaled."
         )
     largest_root = _largest_root(problem, transitions)
-    if largest_root > 1 + UNIT_ROOT_TOLERANCE:
-        raise ExplosiveError(largest_root)
-    impact = np.zeros((state_count, problem.impact.shape[1]))
-    impact[: sizes.exogenous] = problem.impact
-    state_units = np.ones(state_count)
-    state_units[sizes.states :] = promise_unit
+    if not stack.holds(largest_root <= 1 + UNIT_ROOT_TOLERANCE):
+        raise ExplosiveError(float(largest_root))
+    impact = stack.zeros(state_count, problem.impact.shape[-1])
+    impact[..., : sizes.exogenous, :] = problem.impact
+    state_units = np.ones((*stack.shape, state_count))
+    state_units.T[sizes.states :] = promise_unit
     return Solution(
         transitions=transitions,
         outputs=_outputs(problem, rules, transitions),
@@ -94,24 +119,24 @@ def checked_solution(
         correlation=problem.correlation,
         promises=state_count - sizes.states,
         redraw_probability=redraw_probability,
-        residual=float(residual),
-        equation_gap=equation_gap,
-        iterations=iterations,
-        largest_root=largest_root,
+        residual=stack.plain(residual),
+        equation_gap=stack.plain(equation_gap),
+        iterations=stack.plain(iterations),
+        largest_root=stack.plain(largest_root),
         state_units=state_units,
         rules=np.array(rules),
     )
 
 
 def transitions_under(problem: Problem, rules: Sequence[Array], promise_rules: Sequence[Array]) -> Array:
-    sizes, state_count = problem.sizes, rules[0].shape[1]
-    transitions = np.zeros((len(rules), state_count, state_count))
+    sizes, state_count = problem.sizes, rules[0].shape[-1]
+    transitions = np.zeros((len(rules), *problem.stack.shape, state_count, state_count))
     diagonal = np.arange(sizes.exogenous)
-    transitions[:, diagonal, diagonal] = problem.persistence
+    transitions[..., diagonal, diagonal] = problem.persistence
     for period, (stage, rule) in enumerate(zip(problem.stages, rules, strict=True)):
-        transitions[period, sizes.exogenous : sizes.states] = stage.transition @ rule
+        transitions[period, ..., sizes.exogenous : sizes.states, :] = stage.transition @ rule
         if promise_rules:
-            transitions[period, sizes.states :] = promise_rules[period]
+            transitions[period, ..., sizes.states :, :] = promise_rules[period]
     return transitions
 
 
@@ -123,33 +148,39 @@ def over_cycle(transitions: Array) -> Array:
     return product
 
 
-def _equation_gap(problem: Problem, rules: Sequence[Array], transitions: Array) -> float:
-    gaps = []
-    first_decision = problem.sizes.total - problem.sizes.decisions
+def _equation_gap(problem: Problem, rules: Sequence[Array], transitions: Array) -> Each:
+    gap, first_decision = 0.0, problem.sizes.total - problem.sizes.decisions
     for period, stage in enumerate(problem.stages):
-        next_decisions = rules[(period + 1) % len(rules)][first_decision:]
+        next_decisions = rules[(period + 1) % len(rules)][..., first_decision:, :]
         error = stage.current @ rules[period]
-        error[: len(stage.expected)] += stage.expected @ next_decisions @ transitions[period]
+        error[..., : stage.expected.shape[-2], :] += stage.expected @ next_decisions @ transitions[period]
         term_size = np.abs(stage.current) @ np.abs(rules[period])
-        gaps.append((np.abs(error) / (1 + term_size)).max(initial=0.0))
-    return float(np.max(gaps))
+        gap = np.maximum(gap, largest(error / (1 + term_size)))
+    return gap
 
 
-def _largest_root(problem: Problem, transitions: Array) -> float:
+def _largest_root(problem: Problem, transitions: Array) -> Each:
     first = problem.sizes.exogenous
-    roots = regrouped(eigenvalues(over_cycle(transitions[:, first:, first:])))
-    endogenous = np.abs(roots).max(initial=0.0) ** (1 / len(transitions))
-    exogenous = [
-        abs(root) for index, root in enumerate(problem.persistence.tolist()) if index != problem.constant
-    ]
-    return float(max([endogenous, *exogenous]))
+    roots = regrouped(eigenvalues(over_cycle(transitions[..., first:, first:])))
+    endogenous = np.abs(roots).max(axis=-1, initial=0.0) ** (1 / len(transitions))
+    exogenous = np.abs(problem.persistence)
+    if problem.constant is not None:
+        exogenous[..., problem.constant] = 0.0
+    return np.maximum(endogenous, exogenous.max(axis=-1, initial=0.0))
 
 
 def _outputs(problem: Problem, rules: Sequence[Array], transitions: Array) -> Array:
-    """Sum the expectations at each horizon by Horner's rule, from the furthest back."""
-    cycle = len(rules)
-    terms = [problem.outputs @ rule for rule in rules]
-    totals = [term[-1] for term in terms]
-    for lead in reversed(range(len(problem.outputs) - 1)):
-        totals = [terms[t][lead] + totals[(t + 1) % cycle].dot(transitions[t]) for t in range(cycle)]
-    return np.array(totals)
+    """Few entries of z appear with a lead, so only those are forecast."""
+    cycle, now, ahead = len(rules), problem.outputs[0], problem.outputs[1:]
+    outputs = np.array([now @ rule for rule in rules])
+    if not ahead.size:
+        return outputs
+    is_used = np.atleast_2d((np.ones(now.shape[-2]) @ np.abs(ahead)).sum(axis=0)).any(axis=0)
+    forecasts = [[rule[..., is_used, :] for rule in rules]]
+    for _ in ahead:
+        later = forecasts[-1]
+        forecasts.append([later[(period + 1) % cycle] @ transitions[period] for period in range(cycle)])
+    weights = np.concatenate(list(ahead[..., is_used]), axis=-1)
+    for period in range(cycle):
+        outputs[period] += weights @ np.concatenate([one[period] for one in forecasts[1:]], axis=-2)
+    return outputs

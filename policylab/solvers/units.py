@@ -10,6 +10,7 @@ from policylab.errors import NoSolutionError
 from policylab.solvers.backward import NoMinimumError
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.solution import Solution
+from policylab.solvers.stacks import Each
 
 # Equations whose coefficients all lie in this range are solved as they stand.
 SMALLEST, LARGEST = 1e-4, 1e2
@@ -19,7 +20,7 @@ REWEIGHTINGS = 8
 
 def in_balanced_units(solver: Callable[[Problem], Solution], problem: Problem) -> Solution:
     """Return the solver's solution in the problem's own units."""
-    if not _is_badly_scaled(problem):
+    if problem.stack.holds(~_is_badly_scaled(problem)):
         return solver(problem)
     units, rows = _balance(problem)
     try:
@@ -50,9 +51,9 @@ def balanced(problem: Problem) -> tuple[Problem, Array, Array]:
     return _rescaled(problem, units, rows), units, rows
 
 
-def _is_badly_scaled(problem: Problem) -> bool:
-    sizes = np.abs(problem.stages[0].current[:, problem.sizes.exogenous :])
-    return bool(((sizes > LARGEST) | ((sizes < SMALLEST) & (sizes > ROUNDING))).any())
+def _is_badly_scaled(problem: Problem) -> Each:
+    sizes = np.abs(problem.stages[0].current[..., problem.sizes.exogenous :])
+    return ((sizes > LARGEST) | ((sizes < SMALLEST) & (sizes > ROUNDING))).any(axis=(-2, -1))
 
 
 def _balance(problem: Problem) -> tuple[Array, Array]:

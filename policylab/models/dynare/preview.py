@@ -1,5 +1,6 @@
 """What the exporter must know of a case in advance, to steer Dynare round the things that it cannot do."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -12,11 +13,16 @@ from policylab.models.scalars import Scalar
 from policylab.models.terms import CONSTANT
 from policylab.solvers.commitment import solve_commitment
 from policylab.solvers.discretion import solve_discretion
+from policylab.solvers.problem import Problem
 from policylab.solvers.qz import solve_rule
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
 from policylab.solvers.solution import Solution
 
-SOLVERS = {"commitment": solve_commitment, "discretion": solve_discretion, "rule": solve_rule}
+SOLVERS: dict[str, Callable[[Problem], Solution]] = {
+    "commitment": solve_commitment,
+    "discretion": solve_discretion,
+    "rule": solve_rule,
+}
 
 
 class Preview:

@@ -50,7 +50,7 @@ def second_moments(
     moments[..., :first, :first] = exogenous
 
     known = _mixed(weights, driven @ exogenous) * persistence[:, None] + additions[..., first:, :first]
-    for factors, columns in by_persistence(persistence).items() if size else ():
+    for factors, columns in by_persistence(persistence) if size else ():
         system = np.eye(regimes * size) - np.einsum("j,ji,iab->jaib", factors, weights, own).reshape(
             regimes * size, -1
         )

@@ -54,7 +54,7 @@ def solve_switching_commitment(problem: Problem) -> SwitchingSolution:
         np.concatenate([rules[:, dual.kept], promises], axis=1),
         np.append(units, dual.scale * own),
         iterations=limit.iterations,
-        residual=distance(np.array(guesses), limit.value),
+        residual=float(distance(np.array(guesses), limit.value).max()),
         promises=[("decision", one) for one in dual.promised or ()]
         if on_decisions
         else [("row", one) for one in dual.rows],
@@ -70,7 +70,7 @@ def solve_switching_discretion(problem: Problem) -> SwitchingSolution:
         limit, guesses = chain_limit(stages, np.array([stage.zero_guess() for stage in stages]))
         require_optima(stages, guesses, problem.sizes.decisions)
         rules = np.array(complete_rules(scaled, stages, guesses, as_limit=True))
-    residual = distance(np.array(guesses), limit.value)
+    residual = float(distance(np.array(guesses), limit.value).max())
     return checked_switching(problem, rules, units, iterations=limit.iterations, residual=residual)
 
 
@@ -104,7 +104,7 @@ def _rule_from(problem: Problem, stages: list[Bellman], starts: Array, units: Ar
             forward = _forward_matrices(scaled, guesses)
     except np.linalg.LinAlgError:
         raise NoSolutionError(REPEATED) from None
-    residual = distance(np.array(guesses), limit.value)
+    residual = float(distance(np.array(guesses), limit.value).max())
     solution = checked_switching(problem, rules, units, iterations=limit.iterations, residual=residual)
     assert problem.chain
     probabilities, size = problem.chain.probabilities, forward.shape[0] * forward.shape[1]

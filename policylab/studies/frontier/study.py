@@ -11,6 +11,7 @@ from policylab.economy.case import Case
 from policylab.economy.goals import goal_weights
 from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
+from policylab.economy.stacked import solve_together
 from policylab.errors import InputError, NoSolutionError, unknown_name
 from policylab.kinds.economy import Economy
 from policylab.report.contents import Chart
@@ -64,9 +65,10 @@ class Frontier(EconomyStudy):
         if not solved.has_moments:
             return
         name, goals, points = self._design.weight, (self._design.x, self._design.y), {}
-        for weight in self._design.values:
+        together = dict(solve_together(solved.case, [{name: weight} for weight in self._design.values]))
+        for place, weight in enumerate(self._design.values):
             try:
-                std = solve_case(solved.case.changed({name: weight})).std
+                std = (together.get(place) or solve_case(solved.case.changed({name: weight}))).std
                 points[weight] = [std[solved.variables.index(goal)] for goal in goals]
             except NoSolutionError as error:
                 rows.failures.append(f"On the frontier at {name} = {weight:g}: {error}")

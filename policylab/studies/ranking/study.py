@@ -22,6 +22,7 @@ class Ranking(EconomyStudy):
         TableSpec("ranking", "criterion loss rank excess_percent complete ignores_bounds"),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    is_quick = True
 
     def __init__(self, plan: Plan[Case]) -> None:
         systems = {case.calibration.system for case in plan.cases}

@@ -14,6 +14,7 @@ from policylab.studies.study import EconomyStudy, has_meetings
 class ReactionFunctions(EconomyStudy):
     tables = tuple(TableSpec(name, "month variable state coefficient") for name in ("rules", "current_rules"))
     summaries = staticmethod(summaries)
+    is_quick = True
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._is_periodic = has_meetings(plan)

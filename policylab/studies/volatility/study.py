@@ -59,6 +59,7 @@ class Volatility(EconomyStudy):
         assert isinstance(plan.kind, Economy)
         self._economy, self._moments = plan.kind, plan.section(MomentsSection)
         self._filters = dict.fromkeys(filter(None, map(self._filter, plan.kind.subjects)))
+        self.is_quick = not (self._simulation or self._filters)
         for case in plan.cases if self._moments and self._filters else ():
             require_filterable(case)
 
