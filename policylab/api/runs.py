@@ -129,7 +129,7 @@ def solve(model: Model | str | Path = DEFAULT_MODEL, /, **settings: Any) -> Equi
         subjects, notes = planned_subjects(named, Path(), Scenario(parameters=settings), None, planner)
         settings = {"policy": "commitment", **settings}
     elif is_file:
-        subjects, _ = load_subjects(str(model), Path(), settings)
+        subjects, notes = load_subjects(str(model), Path(), settings)
         settings = {"policy": subjects[0].policy, **settings}
     else:
         subjects = [Subject(model if isinstance(model, Model) else load_model(model))]

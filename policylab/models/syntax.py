@@ -249,6 +249,7 @@ class Horizon(Statement):
     """The model comes with a projection, of so many periods. The next three statements shape it."""
 
     periods: int
+    keeps_promises: bool = False  # whether commitment starts with those of its steady state
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,11 @@ class Projected:
 
     def _follow(self, limits: Sequence[Limit], *, with_surprises: bool = True) -> Course:
         limits = [one for one in limits if one.path or np.isfinite([one.low, one.high]).any()]
-        state = np.zeros(len(self.solved.states))
+        horizon = self.solved.system.horizon
+        is_timeless = horizon and horizon.keeps_promises
+        state = (
+            self.solved.moments.mean_states[0].copy() if is_timeless else np.zeros(len(self.solved.states))
+        )
         state[: len(self.setting.state)] = self.setting.state
         state[: self.setting.news.shape[1]] += self.setting.news[0]
         surprises = self.setting.surprises if with_surprises else {}

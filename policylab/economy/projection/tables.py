@@ -11,6 +11,7 @@ from policylab.economy.projection.fan import QUANTILES
 from policylab.economy.projection.forecast_file import with_file_read
 from policylab.economy.projection.projected import Projected
 from policylab.economy.projection.request import Frame, Outlook
+from policylab.economy.projection.stated import stated_table
 from policylab.economy.solved import Solved
 from policylab.errors import InputError, unknown_name
 
@@ -20,8 +21,11 @@ class Projection:
 
     def __init__(self, solved: Solved, outlook: dict[str, Any], bounds: Any, levels: Any) -> None:
         given = {key: value for key, value in outlook.items() if value is not None}
-        read, notes = with_file_read(Outlook.read(plain(given), "projection"), solved.system, Path())
-        self._projected = Projected(solved, read, Frame.read(plain(bounds), plain(levels)))
+        table, bounds = stated_table("projection", solved.case, plain(given)), plain(bounds)
+        if bounds is None or isinstance(bounds, dict):
+            bounds = stated_table("bounds", solved.case, bounds)
+        read, notes = with_file_read(Outlook.read(table, "projection"), solved.system, Path())
+        self._projected = Projected(solved, read, Frame.read(bounds, plain(levels)))
         self._notes = (*notes, *self._projected.setting.notes, *self._projected.notes())
 
     def __repr__(self) -> str:

@@ -18,7 +18,8 @@ from policylab.models.terms import MAX_SHIFT
 # They choose how Dynare computes the path.
 _HARMLESS = """periods maxit tolf tolx noprint print stack_solve_algo robust_lin_solve solve_algo no_homotopy
     markowitz minimal_solving_periods lmmcp linear_approximation"""
-_COMPLEMENTARITY_SOLVERS = ("10", "11")
+_COMPLEMENTARITY_SOLVERS = (10, 11)
+MAX_PERIODS = 600  # as in any projection
 
 
 class _Setup(NamedTuple):
@@ -27,21 +28,38 @@ class _Setup(NamedTuple):
     history: dict[tuple[str, int], Cell] | None
     means: dict[str, Cell]
     dated: tuple[Dated, ...]
+    keeps_promises: bool
 
 
 class Foresight:
-    def __init__(self, structure: Structure, values: Values, levels: Levels, shocks: Shocks) -> None:
+    def __init__(
+        self,
+        structure: Structure,
+        values: Values,
+        levels: Levels,
+        shocks: Shocks,
+        options: dict[str, float | None],
+    ) -> None:
         self._structure, self._values, self._levels, self._shocks = structure, values, levels, shocks
         self._before: Lookup | None = None
         self._history: dict[tuple[str, int], Cell] | None = None
         self._constraints: list[tuple[Tokens, Place]] = []
-        self._periods, self._has_bounds = 0, False
+        self._periods, self._options = 0, options  # MATLAB may set those too
+        self._left_rest = False  # whether endval came after a steady state
         self._setup: _Setup | None = None
+
+    @property
+    def is_linearised(self) -> bool:
+        return bool(self._options.get("linear_approximation"))
+
+    @property
+    def has_history(self) -> bool:
+        return self._history is not None
 
     def read(self, command: Command) -> None:
         keyword, tokens = command.keyword, command.tokens
         if keyword == "endval":
-            self._before = self._levels.frozen()
+            self._before, self._left_rest = self._levels.frozen(), self._levels.has_settled
             self._levels.read(command)
         elif keyword == "histval":
             tokens.options()
@@ -61,10 +79,11 @@ class Foresight:
         for name, value in options.items():
             if name not in _HARMLESS.split():
                 raise value.place.error(f"the option {name} is not supported.")
-            self._has_bounds |= name == "lmmcp" or (
-                name == "solve_algo" and value.peek().text in _COMPLEMENTARITY_SOLVERS
-            )
-            if name == "periods":
+            if name in ("solve_algo", "stack_solve_algo"):
+                self._options[name] = value.whole_number()
+            elif name in ("lmmcp", "linear_approximation"):
+                self._options["lmmcp.status" if name == "lmmcp" else name] = 1
+            elif name == "periods":
                 self._periods = value.whole_number()
 
     def set_up(self, place: Place) -> None:
@@ -74,10 +93,18 @@ class Foresight:
         if self._history is not None and self._before:
             raise place.error("histval and endval cannot be used together.")
         levels = self._levels
-        is_at_rest = self._structure.free_variables and levels.is_settled
+        is_planned = bool(self._structure.free_variables)
+        if is_planned and self._left_rest:
+            raise place.error(
+                "the lab cannot start a planner with the promises of one steady state and end in another."
+            )
+        is_at_rest = is_planned and levels.is_settled
         before = self._before or (None if is_at_rest else levels.frozen())
         means = {name: cell for name, cell in levels.given.items() if self._structure.kind(name) == "varexo"}
-        self._setup = _Setup(self._periods, before, self._history, means, tuple(self._shocks.dated))
+        # Dynare's multipliers are variables, so they start where the others do.
+        keeps_promises = is_planned and levels.has_settled and self._history is None and not self._before
+        dated = tuple(self._shocks.dated)
+        self._setup = _Setup(self._periods, before, self._history, means, dated, keeps_promises)
 
     def means(self, place: Place) -> dict[str, Cell]:
         if self._setup is None:
@@ -91,11 +118,31 @@ class Foresight:
             f"{place}: the path is the table projection, whose period 0 is Dynare's period 1. It runs on for "
             f"ever, where Dynare imposes the terminal values after {periods} periods."
         )
+        if periods > MAX_PERIODS:
+            notes.append(f"{place}: the first {MAX_PERIODS} periods are shown.")
+        if self._setup.keeps_promises:
+            notes.append(f"{place}: as in Dynare, the planner starts with the promises of its steady state.")
         bounds = list(self._bounds())
-        if bounds and not self._has_bounds:
+        if bounds and not self._keeps_bounds(place):
             notes.append(f"{place}: without the option lmmcp the bounds are ignored, as in Dynare.")
-        horizon = syntax.Horizon(periods, where=where)
-        return [horizon, *self._start(where), *self._announced(), *(bounds if self._has_bounds else ())]
+            bounds = []
+        tagged = next((one for one in self._structure.equations if one.bound), None)
+        if bounds and tagged and self._structure.free_variables:
+            raise tagged.place.error(
+                "under a planner, write a bound in ramsey_constraints, and not as an mcp tag."
+            )
+        horizon = syntax.Horizon(periods, self._setup.keeps_promises, where=where)
+        return [horizon, *self._start(where), *self._announced(), *bounds]
+
+    def _keeps_bounds(self, place: Place) -> bool:
+        options = self._options
+        if options.get("lmmcp.status"):
+            return True
+        if unknown := [name for name, value in options.items() if value is None]:
+            raise place.error(
+                f"the lab cannot tell the value of options_.{unknown[0]}. Give the option lmmcp."
+            )
+        return options.get("stack_solve_algo") == 7 and options.get("solve_algo") in _COMPLEMENTARITY_SOLVERS
 
     def _past_value(self, tokens: Tokens) -> tuple[tuple[str, int], Cell]:
         name = tokens.name()
@@ -117,7 +164,7 @@ class Foresight:
     def _start(self, where: str) -> Iterator[syntax.Statement]:
         """What histval leaves out is zero."""
         assert self._setup
-        _, before, history, _, _ = self._setup
+        before, history = self._setup.before, self._setup.history
         for name in (*self._structure.names("var"), *self._structure.names("varexo")):
             if history is not None:
                 yield syntax.Initial(Reference(name), self._from_mean(name, Number(0.0)), where=where)
@@ -130,11 +177,13 @@ class Foresight:
     def _announced(self) -> Iterator[syntax.Statement]:
         """A later value for a period replaces an earlier one."""
         assert self._setup
-        periods, _, _, means, dated = self._setup
+        periods, _, _, means, dated, _ = self._setup
         levels: dict[tuple[str, int], tuple[Expression, Place]] = {}
         for name, period, cell, is_factor in dated:
             if period > periods:
                 raise cell.place.error(f"{name} has a value in period {period}, but the path has {periods}.")
+            if period > MAX_PERIODS:
+                raise cell.place.error(f"{name} has a value in period {period}; the limit is {MAX_PERIODS}.")
             mean = means[name].reference if name in means else Number(0.0)
             before = levels.get((name, period), (mean,))[0]
             levels[name, period] = (
@@ -150,10 +199,6 @@ class Foresight:
         tagged = [
             (Tokens.of(one.bound, one.place), one.place) for one in self._structure.equations if one.bound
         ]
-        if tagged and self._structure.free_variables and self._has_bounds:
-            raise tagged[0][1].error(
-                "under a planner, write a bound in ramsey_constraints, and not as an mcp tag."
-            )
         for given, place in (*tagged, *self._constraints):
             tokens = Tokens(given.all, place)
             name = self._structure.require(tokens.name(), "var", place)

@@ -37,7 +37,7 @@ class Interpreter:
         file = SteadyFile(companion, structure, self.matlab.companions) if os.path.isfile(companion) else None
         self._levels = Levels(structure, values, file)
         self.matlab.on_steady_state = self._levels.may_have_run
-        self._foresight = Foresight(structure, values, self._levels, self._shocks)
+        self._foresight = Foresight(structure, values, self._levels, self._shocks, self.matlab.path_options)
         self._planner = Planner(path.name, structure, values, self.notes)
         self._steps: list[Step] = []
         self.refusal = ""  # why a later solve command cannot be run
@@ -175,6 +175,10 @@ class Interpreter:
     def _before_path(self, place: Place) -> None:
         """Setting up a path runs steady_state_model, and makes the paths afresh."""
         if self._structure.steady_state or self._levels.file:
+            if self._structure.free_variables and not (
+                self._levels.is_settled or self._foresight.has_history
+            ):
+                raise place.error("a planner's path needs a start: put steady or histval before this.")
             self._settle(self._levels.rest(), place)
         for name in ("oo_.endo_simul", "oo_.exo_simul"):
             self.matlab.written.pop(name, None)
@@ -214,6 +218,7 @@ class Interpreter:
         rest = self._levels.rest()._replace(means=foresight.means(place))
         number, shocks = len(self._steps) + 1, self._shocks.statements()
         # The model alone comes first: if it is nonlinear, that is the obstacle, whatever its path.
+        self._planner.may_linearise_paths = foresight.is_linearised
         self._planner.step(command, number, rest, shocks, Options())
         statements = [*shocks, *foresight.statements(place, self.notes)]
         return self._planner.step(command, number, rest, statements, Options())

@@ -49,6 +49,10 @@ class Levels:
         values.variable = self.level
 
     @property
+    def has_settled(self) -> bool:
+        return self._found is not None
+
+    @property
     def is_settled(self) -> bool:
         return self._found is not None and not self._since
 

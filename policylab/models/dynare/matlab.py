@@ -87,7 +87,10 @@ PATH = (
     "ys0_",
     "ex0_",
     "options_.periods",
+    "M_.exo_histval",
 )
+# These say whether a path's bounds hold, and whether it is exact.
+PATH_OPTIONS = ("lmmcp.status", "solve_algo", "stack_solve_algo", "linear_approximation")
 
 
 class Bystander:
@@ -101,6 +104,7 @@ class Bystander:
         self.skipped: list[Place] = []
         self.notes: list[str] = []
         self.written: dict[str, Place] = {}  # where each of PATH was last written to
+        self.path_options: dict[str, float | None] = {}  # those of PATH_OPTIONS that are set; None if unknown
         self.on_steady_state: Callable[[Place], None] = lambda place: None
         self._copies: dict[str, tuple[Cell, Options]] = {}  # of options_, by name
         self._saved: list[str] = []  # the skipped statements that write files
@@ -288,7 +292,11 @@ class Bystander:
         def touches(field: str) -> bool:
             return f"{field}.".startswith(f"{name}.") or name.startswith(f"{field}.")
 
-        if any(map(touches, _DECISIVE)):
+        for option in PATH_OPTIONS:
+            if touches(f"options_.{option}"):
+                self.path_options[option] = cell.value if name == f"options_.{option}" else None
+        repeats_ramsey = name == "options_.ramsey_policy" and cell.value and self._structure.free_variables
+        if any(map(touches, _DECISIVE)) and not repeats_ramsey:
             self.workspace.unsettle(cell.place, f"this MATLAB writes to {name}")
         elif name.removeprefix("options_.") in MATTERING and name.startswith("options_."):
             self._options.assign(name.removeprefix("options_."), cell)

@@ -54,6 +54,7 @@ class Planner:
         self._instruments: list[str] = []
         self._has_optimised = False
         self.is_nonlinear = False  # the latest step's model
+        self.may_linearise_paths = False
 
     def read_objectives(self, commands: Sequence[Command]) -> None:
         if len(commands) > 1:
@@ -95,6 +96,8 @@ class Planner:
         statements += (
             self._plan(translation, place) if is_planned else self._rule(translation, command, in_logs)
         )
+        if translation.expectations and command.keyword in PATH_SOLVES:
+            raise translation.expectations[0].error("EXPECTATION is not supported in a deterministic path.")
         statements += translation.expectations
         cells = cells_behind([*given, *statements], values)
         if in_logs or needs_steady_state(statements, cells):
@@ -185,11 +188,11 @@ class Planner:
                 f"{where}: this is nonlinear, but the block is model(linear). Mend it, or remove that option "
                 "to have the model expanded round its steady state."
             )
-        if self.is_nonlinear and command.keyword in PATH_SOLVES:
+        if self.is_nonlinear and command.keyword in PATH_SOLVES and not self.may_linearise_paths:
             raise command.place.error(
                 f"{command.keyword} gives the exact path of a nonlinear model "
-                f"({where or 'see its objective'}), which the lab cannot. For a first-order path, use "
-                "stoch_simul and [projection] in a scenario."
+                f"({where or 'see its objective'}), which the lab cannot. For a first-order path, "
+                "give it the option linear_approximation."
             )
 
 

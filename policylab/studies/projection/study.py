@@ -66,6 +66,9 @@ class Projections(BoundedStudy):
         self._requests, self._remarks = None, Remarks()
         if all(varied.table("projection", case) is None for case in cases):
             return
+        self._has_own_paths = any(case.calibration.system.horizon for case in cases)
+        self._tables = varied
+        cases = list(filter(self._is_projected, cases))
         requests = self._requests = Requests(plan, varied)
         settings = requests.checked_settings(cases)
         outlooks = [setting.outlook for setting in settings]
@@ -104,7 +107,13 @@ class Projections(BoundedStudy):
     def remarks(self) -> Remarks:
         return self._remarks
 
+    def _is_projected(self, case: Case) -> bool:
+        """A script's deterministic paths give its other solve commands none."""
+        return not self._has_own_paths or self._tables.table("projection", case) is not None
+
     def tabulate(self, solved: Solved, rows: CaseRows) -> None:
+        if not self._is_projected(solved.case):
+            return
         try:
             notes = self._tabulate(solved, rows)
         except PolicyLabError as error:

@@ -10,6 +10,7 @@ from policylab.economy.case import Case
 from policylab.economy.paths import MAX_DRAWS, MIN_DRAWS
 from policylab.economy.projection.request import Frame
 from policylab.economy.projection.simulation import Simulated, simulate_with_bounds
+from policylab.economy.projection.stated import stated_table
 from policylab.economy.solved import Solved
 from policylab.errors import InputError, PolicyLabError
 from policylab.running.overrides import with_dotted_keys
@@ -37,13 +38,17 @@ class VariedTables:
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._tables = {key: section.as_table() for key, section in plan.sections.items()}
+        if (section := plan.sections.get("projection")) is not None:
+            # Its defaults must not take the place of what a model's own path states.
+            table = self._tables["projection"]
+            self._tables["projection"] = {key: table[key] for key in table if key in section.model_fields_set}
         self.has_bounds = any(self.frame(case).has_bounds for case in distinct_cases(plan))
         if self.has_bounds and plan.cases[0].regimes:
             raise InputError("[switching] cannot be combined with [bounds].")
 
     def table(self, key: str, case: Case) -> dict[str, Any] | None:
         own = {name: value for name, value in case.variations.items() if name.startswith(f"{key}.")}
-        return with_dotted_keys({key: self._tables.get(key)}, own)[key]
+        return stated_table(key, case, with_dotted_keys({key: self._tables.get(key)}, own)[key])
 
     def frame(self, case: Case) -> Frame:
         return Frame.read(self.table("bounds", case), self.table("levels", case))
