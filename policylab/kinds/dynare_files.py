@@ -37,4 +37,7 @@ def dynare_files(plan: Plan[Case]) -> DynareFiles:
     varied = {name.partition(".")[0] for case in plan.cases for name in case.variations}
     for table in sorted({"bounds", "projection"} & {*plan.sections, *varied}):
         obstacles[f"[{table}]"] = "The files hold only the model and its policy."
+    for table in ("data", "estimate", "counterfactual", "two_step"):
+        if table in plan.sections or getattr(plan.scenario, table, None):
+            obstacles[f"[{table}]"] = "The files hold the model at the scenario's own values, and no data."
     return DynareFiles(texts, [f"{case}: {obstacle}" for case, obstacle in obstacles.items()])

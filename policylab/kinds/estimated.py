@@ -20,7 +20,7 @@ from policylab.sections import Section
 
 AnyScenario = TypeVar("AnyScenario", bound=Scenario)
 # These make the model what it was when it was estimated.
-MODEL_TABLES = ("model", "rule")
+MODEL_TABLES = ("model", "rule", "planner")
 
 
 class Estimated(Section):

@@ -294,7 +294,8 @@ class Bystander:
 
         for option in PATH_OPTIONS:
             if touches(f"options_.{option}"):
-                self.path_options[option] = cell.value if name == f"options_.{option}" else None
+                is_known = name == f"options_.{option}" and not cell.fault
+                self.path_options[option] = cell.value if is_known else None
         repeats_ramsey = name == "options_.ramsey_policy" and cell.value and self._structure.free_variables
         if any(map(touches, _DECISIVE)) and not repeats_ramsey:
             self.workspace.unsettle(cell.place, f"this MATLAB writes to {name}")
