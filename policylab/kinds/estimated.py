@@ -41,6 +41,7 @@ class Inheritance:
     draws: pd.DataFrame | None
     about: dict[str, Any]
     notes: list[str]
+    case: Mapping[str, Any]  # the keys of the case that was estimated
 
     def require_known(self, model: Model) -> None:
         if unknown := [name for name in self.names if name not in setting_names(model)]:
@@ -77,6 +78,9 @@ def from_estimate(scenario: AnyScenario, folder: Path) -> tuple[AnyScenario, Inh
     notes = []
     if kept := [name for name in names if name in scenario.parameters]:
         notes.append(f"The scenario's own value stands in place of the estimate for {', '.join(kept)}.")
+    rule = getattr(scenario, "rule", None)
+    if rule and rule.shock is not None and "sigma_rule" in set(names) - own:
+        notes.append("The estimate of sigma_rule stands in place of rule.shock. [parameters] can set it.")
     update = {
         name: getattr(type(scenario).read({name: table}), name)
         for name, table in about["model_tables"].items()
@@ -84,8 +88,8 @@ def from_estimate(scenario: AnyScenario, folder: Path) -> tuple[AnyScenario, Inh
     }
     inherited, draws = chosen["settings"] | without(values, set(noises)), None
     if sample:
-        drawn = [name for name in names if name not in own]
-        draws, update["sample"] = _sampled(results, chosen["case"], sample, drawn, scenario.regimes, notes)
+        drawn, case = [name for name in names if name not in own], without(chosen["case"], set(names))
+        draws, update["sample"] = _sampled(results, case, sample, drawn, scenario.regimes, notes)
         inherited = without(inherited, set(drawn))
     update["parameters"] = inherited | scenario.parameters
     described = {
@@ -96,7 +100,9 @@ def from_estimate(scenario: AnyScenario, folder: Path) -> tuple[AnyScenario, Inh
         "converged": chosen["converged"],
         "simulated": about["data"]["simulated"],
     }
-    return scenario.model_copy(update=update), Inheritance(names, noises, draws, described, notes)
+    return scenario.model_copy(update=update), Inheritance(
+        names, noises, draws, described, notes, chosen["case"]
+    )
 
 
 def _opened(folder: Path, key: str) -> Results:

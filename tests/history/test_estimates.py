@@ -11,6 +11,7 @@ from scipy import integrate, optimize, stats
 import policylab as pl
 from policylab.estimation.economy.priors import FAMILIES, Prior, read_prior
 from policylab.models.syntax import Interval
+from policylab.studies.catalogue import contents_of
 
 AUTOREGRESSION = """
 period month
@@ -141,7 +142,7 @@ def test_the_data_pick_the_procedure_that_made_them():
             "priors": {"lambda_i": {"gamma": [0.8, 0.4]}, "noise_pi": {"inverse-gamma": [0.3, float("inf")]}},
         },
     }
-    results = pl.run(scenario, only=["estimates", "marginal_likelihood", "volatility"])
+    results = pl.run(scenario, only=["estimates", "marginal_likelihood", "volatility", "ranking"])
     evidence = results["marginal_likelihood"].set_index("procedure")["log_marginal_likelihood"]
     assert evidence["3MR"] > evidence["RR"] + 10
     own = results["estimates"].query("procedure == '3MR'")
@@ -150,6 +151,19 @@ def test_the_data_pick_the_procedure_that_made_them():
         **scenario["parameters"], procedure="3MR", lambda_i=own["mode"].iloc[0]
     ).volatilities()
     np.testing.assert_allclose(results["volatility"].query("procedure == '3MR'")["std"], expected)
+    assert any(
+        "losses below are those of different economies" in one for one in contents_of(results).findings()
+    )
+
+
+def test_the_actual_case_is_named_by_its_estimate_of_a_compared_parameter(scenario, tmp_path):
+    scenario["estimate"] = {"priors": {"rho": PRIORS["rho"]}, "draws": 100, "starts": 1}
+    scenario |= {"parameters": {"rho": 0.1}, "compare": {"rho": [0.2, 0.9]}, "counterfactual": {"actual": {}}}
+    results = pl.run(scenario, only=TABLES, out=tmp_path / "out")
+    assert results["likelihood"]["rho"][0] == results["estimates"]["mode"][0]
+    later = pl.run({"sample": {"posterior": str(tmp_path / "out"), "draws": 3}}, only="volatility")
+    assert set(later["volatility"]["rho"]) <= set(results["posterior"]["rho"])
+    assert any("rho only starts a search" in note for note in results.notes)
 
 
 @pytest.fixture(scope="module")
@@ -174,8 +188,6 @@ def folder(tmp_path_factory):
 
 
 def test_short_chains_are_said_not_to_have_converged_in_the_first_line(folder):
-    from policylab.studies.catalogue import contents_of
-
     results = pl.load_results(folder)
     assert contents_of(results).findings()[0].startswith("The chains have not converged")
     drawn = {path.stem for path in (folder / "figures").glob("*.png")}
@@ -196,9 +208,22 @@ def test_a_scenario_starts_from_an_estimate(folder, point):
     pd.testing.assert_frame_equal(own["volatility"], typed["volatility"])
 
 
-def test_a_sweep_over_the_draws_gives_the_chance_of_being_best(folder):
-    from policylab.studies.catalogue import contents_of
+def test_what_overrules_an_estimate_or_yields_to_it_is_noted(folder):
+    scenario = {
+        "estimated": str(folder),
+        "rule": {"shock": 0.5},
+        "compare": {"procedure": ["1MR", "RR"]},
+        "data": {"simulate": {"periods": 12}, "observe": {"i": {}}},
+    }
+    first, named = (
+        " ".join(pl.run({**scenario, "counterfactual": one}, only="likelihood").notes)
+        for one in ({}, {"actual": {"procedure": "1MR"}})
+    )
+    assert "first case, 1MR, but the estimate was made under RR" in first and "first case" not in named
+    assert "sigma_rule stands in place of rule.shock" in first
 
+
+def test_a_sweep_over_the_draws_gives_the_chance_of_being_best(folder):
     scenario = {
         "sample": {"posterior": str(folder), "draws": 10},
         "regimes": {"estimated": {}, "calm": {"sigma_eps": 0.01}},

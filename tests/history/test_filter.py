@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import policylab as pl
+from policylab.studies.catalogue import contents_of
 
 DYNARE = Path(__file__).parent / "dynare"
 EXPECTED = json.loads((DYNARE / "expected.json").read_text())
@@ -200,3 +201,47 @@ def test_a_demeaned_series_ignores_an_inflation_bias(write, wiggles):
     assert np.ptp(results["likelihood"]["log_likelihood"]) < 1e-7
     biased = results["smoothed"].query("y_star == 1")
     np.testing.assert_allclose(wide(biased, "level")["pi"], data["pi"], atol=1e-9)
+
+
+PRICES = """
+period quarter
+parameter growth = 0
+parameter rho = 1
+variable pi, p
+shock e: std = 0.2
+equation pi = 0.9*pi(-1) + e
+equation p = rho*p(-1) + growth + pi
+"""
+
+
+@pytest.mark.parametrize(
+    ("slope", "tables", "is_refused"),
+    [
+        (0.6, {"levels": {"pi": 0.6}}, True),  # within the model's reach, but it would be counted twice
+        (5.0, {}, True),
+        (5.0, {"data": {"demean": True}}, True),
+        (5.0, {"parameters": {"growth": 5}}, False),
+        (5.0, {"estimate": {"priors": {"growth": {"normal": [0, 5]}}, "draws": 0, "starts": 1}}, False),
+        (5.0, {"data": {"observe": {"p": {"trend": "linear"}}}, "levels": {"pi": 5}}, False),
+        (5.0, {"data": {"observe": {"p": {"demean": False}}}}, False),
+    ],
+)
+def test_a_trend_that_the_model_cannot_produce_is_refused(slope, tables, is_refused, write, wiggles):
+    data = {"file": write((wiggles("p") + slope).cumsum(), "QS"), **tables.get("data", {})}
+    scenario = {"model": pl.parse_model(PRICES), **tables, "data": data}
+    if is_refused:
+        with pytest.raises(pl.InputError, match="cannot produce the trend of p"):
+            pl.run(scenario, only="likelihood")
+    else:
+        assert pl.run(scenario, only="likelihood")["likelihood"]["observations"][0] == 29
+
+
+@pytest.mark.parametrize(
+    "estimate", [None, {"priors": {"growth": {"normal": [0, 1]}}, "draws": 0, "starts": 1}]
+)
+def test_likelihoods_of_different_values_are_not_compared(estimate, write, wiggles):
+    scenario = {"model": pl.parse_model(PRICES), "compare": {"rho": [0.9, 1]}, "estimate": estimate}
+    only = ["likelihood", *["marginal_likelihood"] * bool(estimate)]
+    results = pl.run({**scenario, "data": {"file": write(wiggles("p"), "QS")}}, only=only)
+    assert list(results["likelihood"]["observations"]) == [30, 29]
+    assert "cannot be compared" in contents_of(results).findings()[0]

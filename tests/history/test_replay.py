@@ -118,3 +118,53 @@ def test_each_draw_of_a_sweep_reads_history_for_itself(write, wiggles):
     alone = pl.run(scenario, set={"b_r": last["b_r"].iloc[0]}, only="counterfactual")["counterfactual"]
     np.testing.assert_allclose(last[["actual", "value"]], alone[["actual", "value"]])
     assert list(pl.figures(swept)) == ["counterfactual"]
+
+
+TARGETING = """
+period month
+parameter goal = 2
+parameter weight = 1
+variable pi, y
+instrument i
+shock u: std = 0.3
+shock d: std = 0.2, persistence = 0.7
+equation pi = 0.5*pi(+1) + 0.5*pi(-1) + 0.1*y + u
+equation y = 0.5*y(+1) + 0.45*y(-1) - 0.3*(i - pi(+1) - 1) + d
+define expected = pi(+2)
+rule i = 1 + goal + 1.5*(pi - goal) + 0.5*y
+loss = (pi - goal)^2 + weight*(y - y(-1))^2 + (expected - goal)^2
+discount = 0.99
+"""
+
+
+def test_a_higher_target_raises_demeaned_inflation_too(write, wiggles):
+    scenario = {
+        "model": pl.parse_model(TARGETING),
+        "parameters": {"policy": "rule"},
+        "compare": {"goal": [2, 4]},
+        "counterfactual": {"from": "2002-01"},
+        "projection": {"initial": "data", "periods": 6},
+    }
+    data, tables = wiggles(["pi", "i"]) + np.array([2, 3]), ["counterfactual", "projection"]
+    plain = pl.run({**scenario, "data": {"file": write(data)}}, only=tables)
+    raised = pl.run({**scenario, "data": {"file": write(data + 0.5), "demean": True}}, only=tables)
+    for table in tables:
+        one, other = (results[table].query("variable == 'pi'")["value"] for results in (plain, raised))
+        np.testing.assert_allclose(other, one + 0.5, atol=1e-8)
+
+
+def test_history_is_valued_by_each_cases_own_weights_and_targets(write, wiggles):
+    scenario = {
+        "model": pl.parse_model(TARGETING),
+        "rule": {"shock": 0.1},
+        "compare": {"policy": ["commitment"], "weight": [0, 3], "goal": [2, 4]},
+        "data": {"file": write(wiggles(["pi", "i"]) + np.array([2, 3]))},
+        "counterfactual": {"actual": {"policy": "rule", "weight": 0}, "from": "2001-02"},
+    }
+    results = pl.run(scenario, only=TABLES)
+    was = wide(results["smoothed"])
+    for _, row in results["counterfactual_losses"].iterrows():
+        gaps = ((was[["pi", "expected"]] - row["goal"]) ** 2).sum(axis=1)
+        assert row["actual"] == pytest.approx((gaps + row["weight"] * was["y"].diff() ** 2).mean())
+    assert len(results["counterfactual_losses"]) == 4
+    assert not any("no effect" in note for note in results.notes)

@@ -58,6 +58,32 @@ def test_days_become_months_without_the_one_that_is_cut_short(how, method, write
     assert any("only part of 1 month" in note for note in notes)
 
 
+def test_a_month_with_weeks_missing_is_a_gap_and_steps_over_them_are_noted(write):
+    daily = pd.Series(np.sin(np.arange(365.0)), pd.date_range("2001-01-01", periods=365))
+    daily["2001-03-04":"2001-03-28"] = daily["2001-04-10":"2001-04-16"] = daily["2001-08":"2001-09"] = np.nan
+    data = {"file": write({"x": daily.to_numpy()}, "D")}
+    values, notes = read(data)
+    assert list(values.index[values.isna()]) == ["2001-03-01", "2001-08-01", "2001-09-01"]
+    assert any("left out: 2001-03." in note for note in notes)
+    assert not any("left out" in note for note in read({**data, "from": "2001-04"})[1])
+    assert any("between 2001-07-31 and 2001-10-01" in note for note in read(data, aggregate="steps")[1])
+
+
+@pytest.mark.parametrize(
+    ("frequency", "is_doubted"),
+    [("YE-JUN", True), ("QE-JAN", True), ("YE", False), ("YS", False), ("QS", False), ("QE", False)],
+)
+def test_dates_that_may_end_a_fiscal_period_are_noted(frequency, is_doubted, write):
+    _, notes = read({"file": write({"x": INDEX[:12]}, frequency)})
+    assert any("fiscal" in note for note in notes) == is_doubted
+
+
+def test_year_on_year_growth_is_noted_until_it_is_said_to_be_a_mean(write):
+    data = {"file": write({"x": INDEX})}
+    assert any("mean_of = 12" in note for note in read(data, transform="year-on-year")[1])
+    assert not read(data, transform="year-on-year", mean_of=12)[1]
+
+
 def test_months_become_quarters_before_they_are_transformed(write):
     values, _ = read({"file": write({"x": INDEX[:-1]}, "ME")}, "new-keynesian", transform="annualised-growth")
     np.testing.assert_allclose(values, 400 * np.log(INDEX.groupby(INDEX.index // 3).mean()).diff()[1:-1])
@@ -78,6 +104,8 @@ def test_a_quarterly_column_in_a_monthly_file_is_gaps_unless_it_is_said_to_be_qu
     values, notes = read({"file": file})
     assert values.index[0] == "2001-01-01" and any('give period = "quarter"' in note for note in notes)
     assert read({"file": file}, period="quarter")[0].index[0] == "2001-03-01"
+    with pytest.raises(pl.InputError, match=r'no change from one month to the next. Give period = "quarter"'):
+        read({"file": file}, transform="growth")
 
 
 def test_real_downloads(public_data):
@@ -121,6 +149,7 @@ def prior(**priors):
         ({"data.observe.pi.transfrom": "log"}, "Did you mean 'transform'"),
         ({"data.observe": {}}, "No column is named after a variable"),
         ({"data.period": "quarter"}, "contradicts the model's"),
+        ({"noise_pi": 1}, "Give data.observe.pi.noise"),
         ({"data.simulate": {}}, "data.file is for files"),
         (prior(a_pi={"normal": [1.2, 0.1]}), "outside the parameter's range: a_pi must be"),
         (prior(sigma_pi={"uniform": [-1, 1]}), "outside the parameter's range"),

@@ -43,7 +43,7 @@ def estimate(posterior: Posterior, request: Estimation, workers: Workers, label:
     workers.report(f"Finding the mode{label}", 0, request.starts)
     peaks = _peaks(posterior, request, workers, notes)
     peak, mode = peaks[0], peaks[0]["values"]
-    posterior.history(mode)  # the full filter refuses what the quick one only makes unlikely
+    history = posterior.history(mode)  # the full filter refuses what the quick one only makes unlikely
     normals = workers.run(normal_approximation, [(posterior, one["values"]) for one in peaks])
     normal, shares = normals[0], _shares(normals, peaks)
     if (elsewhere := 1 - shares[0]) > NOTABLE_SHARE:
@@ -63,6 +63,7 @@ def estimate(posterior: Posterior, request: Estimation, workers: Workers, label:
         "draws": 0,
         "acceptance": math.nan,
         "converged": not peak["doubt"],
+        "observations": history.smoothed.counted,
     }
     if not request.draws:
         points = np.random.default_rng([request.seed, 5]).multivariate_normal(

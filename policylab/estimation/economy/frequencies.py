@@ -29,8 +29,12 @@ def spacing(days: pd.DatetimeIndex) -> int | None:
     return DAILY if len(days) > 1 and np.quantile(pauses, 0.9) <= LONGEST_PAUSE else None
 
 
-def regular(values: pd.Series, own: int, goal: int, how: str, name: str, notes: list[str]) -> Regular:
-    """A series finer than the `goal` is aggregated. A coarser one keeps its own period."""
+def regular(values: pd.Series, own: int, goal: int, how: str, name: str) -> tuple[Regular, list[int]]:
+    """A series finer than the `goal` is aggregated. A coarser one keeps its own period.
+
+    The list has the periods that are left out, as they are only partly covered.
+    """
+    partial = []
     if how == "steps":
         days = pd.date_range(values.index[0], values.index[-1])
         values, own, how = values.reindex(days, method="ffill"), DAILY, "mean"
@@ -41,14 +45,10 @@ def regular(values: pd.Series, own: int, goal: int, how: str, name: str, notes: 
         raise InputError(f"{name} has several values in one {PERIOD_NAMES[own]}, so that is not its period.")
     if own > per_year:
         is_whole = _is_whole(values, groups, own, per_year, how)
-        if partial := int((~is_whole).sum()):
-            notes.append(
-                f"{name} covers only part of {partial} {PERIOD_NAMES[per_year]}(s), which are left out."
-            )
-        result = result[is_whole]
+        result, partial = result[is_whole], result.index[~is_whole].tolist()
     if result.empty:
         raise InputError(f"Too few dates: {name} covers no whole {PERIOD_NAMES[per_year]}.")
-    return Regular(result.reindex(range(result.index[0], result.index[-1] + 1)), per_year)
+    return Regular(result.reindex(range(result.index[0], result.index[-1] + 1)), per_year), partial
 
 
 def _is_whole(
@@ -63,7 +63,30 @@ def _is_whole(
     slack = pd.Timedelta(usual) + pd.Timedelta(days=4)  # a weekend and its holidays
     ends = _periods(pd.DatetimeIndex(days.max() + slack), goal) > days.max().index
     starts = _periods(pd.DatetimeIndex(days.min() - slack), goal) < days.min().index
-    return pd.Series(ends if how == "end" else ends & starts, days.max().index)
+    longest = max(pd.Timedelta(days=max(LONGEST_PAUSE, DAILY / goal / 4)), 2 * pd.Timedelta(usual))
+    has_hole = (days.diff() > longest).groupby(_periods(values.index, goal)).any()
+    return pd.Series(ends if how == "end" else ends & starts & ~has_hole, days.max().index)
+
+
+def doubt_about_dates(days: pd.DatetimeIndex, own: int, how: str, name: str) -> str:
+    """Dates that may not mean what they are taken to."""
+    if how == "steps" and spacing(days) == DAILY:
+        pauses = days[1:] - days[:-1]
+        if pauses.max().days > 3 * LONGEST_PAUSE:
+            last, then = days[pauses.argmax()], days[pauses.argmax() + 1]
+            return (
+                f"{name} is daily, but has no value between {last:%Y-%m-%d} and {then:%Y-%m-%d}. "
+                'aggregate = "steps" fills that with the one before; without it, that is a gap.'
+            )
+    if own in (1, 4) and spacing(days) == own:
+        months, day = 12 // own, days[-1]
+        place = (day.month - 1) % months
+        if not (place == months - 1 or (place == 0 and day.day <= 24)):
+            return (
+                f"{name} has dates such as {day:%Y-%m-%d}. Each value is taken as that of the calendar "
+                f"{PERIOD_NAMES[own]} round its date, which misplaces a fiscal one."
+            )
+    return ""
 
 
 def _periods(days: pd.DatetimeIndex, per_year: int) -> np.ndarray:

@@ -80,8 +80,18 @@ class History:
 
     @cached_property
     def level_offsets(self) -> Array:
-        levels = Levels(self.solved.case, self.solved.matrices, self.levels)
-        return np.array([levels.offset(name) for name in self.names])
+        return np.array([self._own_levels.offset(name) for name in self.names])
+
+    def levels_for(self, case: Case) -> Levels:
+        """History's offsets, so that a case with another steady state, or target, moves to another level."""
+        given = {name: one for name, one in self.levels.items() if name in case.calibration.system.reported}
+        matrices = case.matrices()
+        steady, own = Levels(case, matrices, {}).steady, self._own_levels.steady
+        return Levels(case, matrices, {name: one + steady[name] - own[name] for name, one in given.items()})
+
+    @cached_property
+    def _own_levels(self) -> Levels:
+        return Levels(self.solved.case, self.solved.matrices, self.levels)
 
     @cached_property
     def states(self) -> Array:
@@ -155,6 +165,16 @@ class History:
             if self.solved.case.calibration.without_aliases(lagged) == name and shift == period + 1:
                 return float(self.states[0, place])
         return None
+
+    def shifted(self, name: str, shift: int, periods: range) -> Array:
+        """In each of these periods, a lag as it had been, or a lead as it was expected."""
+        if shift <= 0 or name not in self.names:
+            return np.array([self.value(name, period + shift) for period in periods], float)
+        solution, places = self.solved.solution, np.array(periods) + 1
+        readings = self._readings[:, self.names.index(name)]
+        for _ in range(shift):
+            readings = np.einsum("px,pxy->py", np.roll(readings, -1, axis=0), solution.transitions)
+        return np.asarray((readings[self._phases[places]] * self.states[places]).sum(axis=1))
 
     def fitted(self) -> Array:
         """Each series without its measurement error, by period of the sample."""

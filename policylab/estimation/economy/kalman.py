@@ -28,6 +28,7 @@ class Smoothed(NamedTuple):
     covariances: Array
     forecasts: Array  # of each series, from the period before
     forecast_stds: Array  # infinite while the start is diffuse
+    counted: int  # values in the likelihood
 
 
 class Kalman:
@@ -74,6 +75,7 @@ class Kalman:
             result.smoothed_state_cov.T[:, : len(units), : len(units)] * np.outer(units, units),
             constants + np.einsum("tis,ts->ti", design, predicted),
             np.sqrt(variances.clip(min=0)),
+            int(self._one_by_one(result)[2].sum()),
         )
 
     def _model(self, space: StateSpace, offsets: Array, noises: Array) -> tuple[Any, Array]:

@@ -1,48 +1,100 @@
-"""Catch a series in levels that is given to a model in deviations."""
+"""Catch a series in levels, or with a trend, that is given to a model in deviations."""
 
 from collections.abc import Container
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from policylab.arrays import Array
 from policylab.errors import InputError
 from policylab.estimation.economy.history import History
+from policylab.estimation.economy.observations import Observations
+from policylab.estimation.economy.state_space import StateSpace, state_space
 
 FAR = 6.0  # standard deviations of the sample's mean
 ONE_SIDED = 0.75  # of the series' own standard deviation
+FEWEST_CHANGES = 5
+
+
+class _Gap(NamedTuple):
+    """Between a series' mean and the model's."""
+
+    figures: str
+    is_one_sided: bool
+    is_far: bool
 
 
 def require_reachable_means(history: History, exempt: Container[str] = ()) -> None:
-    """Small shocks are no reason to refuse, so the model is scaled up to the series' own variation."""
+    """A series with a unit root has no mean, so that of its changes is checked."""
     space, observations = history.space, history.observations
-    expected, autocovariances = space.series_means() + history.offsets, _autocovariances(history)
     for place, series in enumerate(observations.series):
-        if series.demean is not None or space.wanders[place] or series.variable in exempt:
+        if series.demean is False or series.variable in exempt:
             continue
-        values = observations.values[:, place]
-        is_known, own = np.isfinite(values), autocovariances[:, place]
-        pairs = np.correlate(is_known * 1.0, is_known * 1.0, "full")[len(values) - 1 :]
-        of_mean = max((2 * pairs @ own - pairs[0] * own[0]) / pairs[0] ** 2, 0.0)
-        spread, gap = np.nanstd(values), abs(np.nanmean(values) - expected[place])
-        enlarged = max(1.0, spread**2 / max(own[0] - of_mean, 1e-300))
-        if gap > FAR * np.sqrt(of_mean * enlarged) and gap > ONE_SIDED * spread:
-            name = series.variable
-            raise InputError(
-                f"The model cannot produce the mean of {name}: {series.source} averages "
-                f"{np.nanmean(values):.4g}, and the model's mean is {expected[place] + 0.0:.4g}, give or "
-                f"take {np.sqrt(of_mean):.2g} "
-                f"in a sample this long. The series seems to be in levels. Give {name} its level in "
-                "[levels], or "
-                f"demean = true, or a transform. To go on as it is, give data.observe.{name} demean = false."
-            )
+        if space.wanders[place]:
+            _require_reachable_trend(history, place)
+        elif not series.demean:
+            gap, name = _gap(space, observations, place, history.offsets[place]), series.variable
+            if gap.is_one_sided and gap.is_far:
+                raise InputError(
+                    f"The model cannot produce the mean of {name}: {series.source} averages {gap.figures}. "
+                    f"The series seems to be in levels. Give {name} its level in [levels], or demean = true, "
+                    f"or a transform. To go on as it is, give data.observe.{name} demean = false."
+                )
 
 
-def _autocovariances(history: History) -> np.ndarray:
-    """By lag and series, from the first period of the cycle."""
-    motion, covariance = history.space.motion, history.space.covariance
-    carried, rows = covariance @ motion.design[0].T, []
-    for lag in range(history.periods):
-        phase = lag % len(motion.design)
-        rows.append(np.einsum("is,si->i", motion.design[phase], carried))
-        carried = motion.transitions[phase] @ carried
-    rows[0] = rows[0] + history.noises**2
-    return np.array(rows)
+def with_changes(observations: Observations, place: int) -> Observations | None:
+    """One series gives way to its changes from each value to the next, unless there are too few."""
+    series, values = list(observations.series), observations.values.copy()
+    one, step = series[place], int(np.diff(np.flatnonzero(np.isfinite(values[:, place]))).min())
+    values[:, place] -= np.append(np.full(step, np.nan), values[:-step, place])
+    if np.isfinite(values[:, place]).sum() <= FEWEST_CHANGES:
+        return None
+    weights = np.convolve(one.weights, [1.0, *[0.0] * (step - 1), -1.0])
+    series[place] = one._replace(weights=tuple(weights.tolist()), noise=one.noise * np.sqrt(2))
+    return replace(observations, series=tuple(series), values=values)
+
+
+def _require_reachable_trend(history: History, place: int) -> None:
+    if (changes := with_changes(history.observations, place)) is None:
+        return
+    space, series = state_space(history.solved, changes, first=0, lean=True), changes.series[place]
+    if space.wanders[place]:
+        return
+    # Levels add no trend. One of inflation, say, would be counted again in an observed price level.
+    gap, name = _gap(space, changes, place, 0.0), series.variable
+    has_levels = any(
+        offset and name != other for other, offset in zip(history.names, history.level_offsets, strict=True)
+    )
+    if gap.is_one_sided and (gap.is_far or has_levels):
+        raise InputError(
+            f"The model cannot produce the trend of {name}: the change in {series.source} averages "
+            f"{gap.figures}. Neither [levels] nor demean takes out a trend. Observe its growth, or give "
+            f'data.observe.{name} trend = "linear". To go on as it is, give it demean = false.'
+        )
+
+
+def _gap(space: StateSpace, observations: Observations, place: int, offset: float) -> _Gap:
+    """Small shocks are no reason to refuse, so the model is scaled up to the series' own variation."""
+    values, expected = observations.values[:, place], space.series_means()[place] + offset
+    is_known, own = np.isfinite(values), _autocovariances(space, place, len(values))
+    own[0] += observations.series[place].noise ** 2
+    pairs = np.correlate(is_known * 1.0, is_known * 1.0, "full")[len(values) - 1 :]
+    of_mean = max((2 * pairs @ own - pairs[0] * own[0]) / pairs[0] ** 2, 0.0)
+    spread, gap = np.nanstd(values), abs(np.nanmean(values) - expected)
+    enlarged = max(1.0, spread**2 / max(own[0] - of_mean, 1e-300))
+    figures = (
+        f"{np.nanmean(values):.4g}, and the model's mean is {round(expected, 12) + 0.0:.4g}, give or take "
+        f"{np.sqrt(of_mean):.2g} in a sample this long"
+    )
+    return _Gap(figures, gap > ONE_SIDED * spread, gap > FAR * np.sqrt(of_mean * enlarged))
+
+
+def _autocovariances(space: StateSpace, place: int, lags: int) -> Array:
+    """From the first period of the cycle."""
+    design, transitions = space.motion.design[:, place], space.motion.transitions
+    carried, result = space.covariance @ design[0], np.empty(lags)
+    for lag in range(lags):
+        result[lag] = design[lag % len(design)] @ carried
+        carried = transitions[lag % len(design)] @ carried
+    return result

@@ -15,6 +15,7 @@ from policylab.economy.solved import Solved
 from policylab.errors import InputError, NoSolutionError, PolicyLabError, unknown_name
 from policylab.estimation.economy.history import History, series_offsets, stated_offsets
 from policylab.estimation.economy.kalman import Kalman
+from policylab.estimation.economy.means import with_changes
 from policylab.estimation.economy.observations import NOISE, Observations
 from policylab.estimation.economy.priors import Prior, read_prior
 from policylab.estimation.economy.state_space import state_space
@@ -168,8 +169,11 @@ class Posterior:
         return one if np.allclose(one, other, rtol=1e-13, atol=1e-13) else None
 
     def estimated_means(self) -> list[str]:
-        """The observed variables whose mean depends on the estimated parameters."""
+        """The observed variables whose mean, or trend, depends on the estimated parameters."""
         observations = self.observations
+        wanders = state_space(self.solved(self.start), observations, first=0, lean=True).wanders
+        for place in np.flatnonzero(wanders).tolist():
+            observations = with_changes(observations, place) or observations
         one, other = (
             state_space(solved, observations, first=0, lean=True).series_means()
             + stated_offsets(solved, observations, self.levels)

@@ -11,7 +11,14 @@ from policylab.data import ReadOptions
 from policylab.data.reader import Column, find_columns, join_namesakes, read_columns
 from policylab.economy.projection.timeline import PERIOD_NAMES, Timeline
 from policylab.errors import InputError, unknown_name
-from policylab.estimation.economy.frequencies import DAILY, Regular, lag_weights, regular, spacing
+from policylab.estimation.economy.frequencies import (
+    DAILY,
+    Regular,
+    doubt_about_dates,
+    lag_weights,
+    regular,
+    spacing,
+)
 from policylab.estimation.economy.observations import Observations, Series, period_named
 from policylab.estimation.economy.request import MAX_DATES, Data, Observe
 from policylab.estimation.economy.transforms import detrended, periods_before, transformed
@@ -103,10 +110,12 @@ class _Files:
         elif not one.column and typed.casefold() not in {column.name.casefold() for column in columns}:
             error = unknown_name("column", typed, [column.name for column in columns])
             raise InputError(f"data.observe.{variable} needs a column. {error}")
+        found = []
         try:
-            (column,) = join_namesakes(find_columns(typed, columns))
+            (column,) = join_namesakes(found := find_columns(typed, columns))
         except InputError as error:
-            raise InputError(f"In data.observe.{variable}: {error}") from None
+            advice = f" data.observe.{variable}.file chooses one." * bool(found and not one.file)
+            raise InputError(f"In data.observe.{variable}: {error}{advice}") from None
         if column.values.count() < 2:
             raise InputError(f"Too few dates: {column.name!r} has {column.values.count()} with a value.")
         return column
@@ -179,24 +188,37 @@ def _prepared(
             f"{one.aggregate or 'mean'} of its {PERIOD_NAMES[window.per_year]}s. "
             f"data.observe.{name}.aggregate changes that."
         )
+    if one.transform == "year-on-year" and window.per_year > 1 and not one.mean_of:
+        files.notes.append(
+            f"The year-on-year growth of {column.name} is taken as {name} itself. If {name} is one "
+            f"{PERIOD_NAMES[window.per_year]}'s growth at an annual rate, give data.observe.{name} mean_of = "
+            f"{window.per_year}."
+        )
     return values, weights
 
 
 def _in_window(one: Observe, column: Column, window: _Window, notes: list[str]) -> Regular:
     """Transformed. What lies outside the sample and its lags may be anything, even negative."""
     own, how = _own_period(one, column, window.per_year, notes), one.aggregate or "mean"
-    partial: list[str] = []
-    values, per_year = regular(column.values.dropna(), own, window.per_year, how, column.name, partial)
+    known = column.values.dropna()
+    (values, per_year), partial = regular(known, own, window.per_year, how, column.name)
+    notes += filter(None, [doubt_about_dates(known.index, own, how, column.name)])
     parts = window.per_year // per_year
     first = window.first // parts - periods_before(one.transform, one.trend, per_year)
     last = (window.last + 1) // parts - 1
-    if values.index[0] > first or values.index[-1] < last or values.loc[first:last].isna().any():
-        notes += partial
-    label = Timeline(per_year, 0).label
-    values = transformed(
-        values.loc[first:last], one.transform, per_year, lambda at: f"{column.name!r} in {label(at)}"
-    )
-    return Regular(values, per_year)
+    label, values = Timeline(per_year, 0).label, values.loc[first:last]
+    if partial := [at for at in partial if first <= at <= last]:
+        notes.append(
+            f"{column.name} covers only part of {len(partial)} {PERIOD_NAMES[per_year]}(s), which are left "
+            f"out: {', '.join(map(label, partial[:4]))}{' and later ones' * bool(partial[4:])}."
+        )
+    result = transformed(values, one.transform, per_year, lambda at: f"{column.name!r} in {label(at)}")
+    if not result.count() and (apart := spacing(known.index)) and apart < per_year and values.count() > 1:
+        raise InputError(
+            f"{column.name!r} has one value a {PERIOD_NAMES[apart]}, so no change from one "
+            f'{PERIOD_NAMES[per_year]} to the next. Give period = "{PERIOD_NAMES[apart]}".'
+        )
+    return Regular(result, per_year)
 
 
 def _own_period(one: Observe, column: Column, goal: int, notes: list[str]) -> int:

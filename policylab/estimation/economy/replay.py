@@ -10,7 +10,6 @@ from policylab.arrays import Array
 from policylab.economy.case import Case
 from policylab.economy.projection.course import bound_sides
 from policylab.economy.projection.draws import one_period
-from policylab.economy.projection.levels import Levels
 from policylab.economy.projection.limits import conduct_of, make_limits, require_mean_within
 from policylab.economy.projection.plausibility import LARGE_SPIRAL, outcomes
 from policylab.economy.projection.request import Bound
@@ -58,7 +57,7 @@ def replay(
     without: Container[str] = (),
 ) -> Replay:
     """Every shock comes as a surprise, in its own units, and then fades as this case has it."""
-    levels = levels_for(history, solved.case)
+    levels = history.levels_for(solved.case)
     limits = make_limits(solved.case, solved.matrices.layout, levels, bounds, {}, []) if bounds else []
     pushes = _pushes(history, solved, periods, without)
     state = _starting_state(history, solved, periods.start)
@@ -105,13 +104,6 @@ def _actual_values(history: History, solved: Solved, periods: range) -> Array:
     names = map(solved.case.calibration.without_aliases, solved.variables)
     columns = [history.names.index(name) if name in history.names else -1 for name in names]
     return shown[periods.start + 1 : periods.stop + 1, columns]
-
-
-def levels_for(history: History, case: Case) -> Levels:
-    reported = case.calibration.system.reported
-    return Levels(
-        case, case.matrices(), {name: one for name, one in history.levels.items() if name in reported}
-    )
 
 
 def inherited(history: History, case: Case, period: int) -> dict[tuple[str, int], float]:

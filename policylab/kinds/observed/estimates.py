@@ -88,7 +88,7 @@ class Estimates:
                 means = [float(one) if np.isfinite(one) else None for one in found.parameters["mean"]]
                 entries.append(
                     {
-                        "case": dict(point.keys),
+                        "case": {key: found.mode.get(key, one) for key, one in point.keys.items()},
                         "settings": split_variations(point.settings)[0],
                         "mode": found.mode,
                         "mean": dict(zip(found.mode, means, strict=True)),

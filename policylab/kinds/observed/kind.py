@@ -24,9 +24,10 @@ from policylab.kinds.economy import Economy
 from policylab.kinds.estimated import MODEL_TABLES
 from policylab.kinds.observed.actual import Actual, Keys
 from policylab.kinds.observed.estimates import Estimates, identity
+from policylab.kinds.observed.overruled import on_inheritance, on_levels, on_priors
 from policylab.kinds.observed.scenario import ObservedScenario
 from policylab.kinds.variations import split_variations
-from policylab.models.model import calibrate
+from policylab.models.model import calibrate, setting_names
 from policylab.results.results import describe_case
 from policylab.running.documents import Document
 from policylab.running.grid import Grid, Point
@@ -43,6 +44,7 @@ class Observed(Economy):
     def __init__(self, document: Document, scenario: ObservedScenario) -> None:
         self.data = scenario.checked_data()
         super().__init__(document, scenario)
+        self.notes += on_priors(scenario)
         self._folder, self._has_file = document.folder, document.given is None
         self._tables = {key: document.tables.get(key) for key in ("levels", "projection")}
         system = calibrate(self.subjects[0].model, {}).system
@@ -59,6 +61,16 @@ class Observed(Economy):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_last": None}
 
+    def clean(self, name: str, value: Any) -> Any:
+        variable = name.removeprefix(NOISE)
+        if (
+            variable != name
+            and variable in self.data.observe
+            and name not in setting_names(self.subjects[0].model)
+        ):
+            raise InputError(f"{name} is a name for priors only. Give data.observe.{variable}.noise instead.")
+        return super().clean(name, value)
+
     def settle(self, grid: Grid) -> None:
         counterfactual = self.scenario.counterfactual
         self.actual = Actual(self, grid, counterfactual.actual if counterfactual else None)
@@ -72,7 +84,11 @@ class Observed(Economy):
             if self.estimates:
                 self.estimates.add(point, self._posterior(point, case), self._own(point))
         self._check_data(readers[:MOST_CHECKED])
-        self._note_what_is_overruled()
+        actual = self.actual.point
+        self.notes += on_levels(self.observations.means(), self._levels(actual.keys))
+        if self.inheritance:
+            from_data = (self._table("projection", actual.settings) or {}).get("initial") == "data"
+            self.notes += on_inheritance(self.scenario, self.inheritance, actual.keys, from_data=from_data)
 
     def prepare(self, workshop: Workshop) -> None:
         if self.estimates:
@@ -89,6 +105,13 @@ class Observed(Economy):
         if self.estimates is None or not self._is_prepared:
             return None
         return self.estimates.of(self.actual.point.keys if self.scenario.counterfactual else keys)
+
+    def actual_keys(self, keys: Keys) -> dict[str, Any]:
+        """The actual case's name in a table, in which a compared parameter may have been estimated."""
+        point, mode = self.actual.at(keys) if "draw" in keys else self.actual.point, {}
+        with suppress(NoSolutionError):
+            mode = found.mode if (found := self.estimate_of(point.keys)) else {}
+        return {name: mode.get(name, one) for name, one in point.keys.items()}
 
     def history(self, solved: Solved, keys: Keys) -> History:
         found = self.estimate_of(keys)
@@ -120,14 +143,17 @@ class Observed(Economy):
         return tables
 
     def describe(self, record: dict[str, Any], cases: Sequence[tuple[Point, Case]]) -> None:
-        super().describe(record, cases)
+        actual = self.actual.point
+        is_apart = self.scenario.counterfactual and all(one != actual for one, _ in cases)
+        # A setting that only the actual case uses does have an effect.
+        super().describe(record, [*cases, *([(actual, self.checked_case(actual))] if is_apart else [])])
         record["about"]["model_tables"] = self.model_tables()
         record["about"]["data"] = {
             "timeline": list(self.observations.timeline),
             "periods": len(self.observations.values),
             "sources": {one.variable: one.source for one in self.observations.series},
             "simulated": bool(self.data.simulate),
-            "actual": dict(self.actual.point.keys),
+            "actual": self.actual_keys(actual.keys),
         }
         if self.estimates:
             record["about"]["estimates"] = self.estimates.as_record()
@@ -153,7 +179,12 @@ class Observed(Economy):
         """Demeaned series give the other tables their levels, and a projection may start from the data."""
         levels, variations = self.observations.means(), dict(case.variations)
         projection = self._table("projection", variations) or {}
-        if projection.get("initial") == "data":
+        from_data = projection.get("initial") == "data"
+        shares_history = self._is_prepared and (from_data or self.scenario.counterfactual)
+        if levels and shares_history and case.matrices().problem.constant is not None:
+            own = self.actual_history(point.keys).levels_for(case)
+            levels = {name: own.level(name) for name in levels if name in own.steady}
+        if from_data:
             timeline, periods = self.observations.timeline, len(self.observations.values)
             asked = projection.get("start")
             if asked is not None and period_named(timeline, str(asked)[:10], "projection.start") != periods:
@@ -164,8 +195,7 @@ class Observed(Economy):
                 )
             variations |= {"projection.start": timeline.label(periods), "projection.initial": {}}
             if self._is_prepared:
-                history = self.actual_history(point.keys)
-                levels, variations["projection.initial"] = history.levels, projection_start(history, case)
+                variations["projection.initial"] = projection_start(self.actual_history(point.keys), case)
         implied = without(levels, set(self._levels(point.keys)))
         return replace(case, variations=variations | {f"levels.{name}": one for name, one in implied.items()})
 
@@ -230,19 +260,3 @@ class Observed(Economy):
                 continue
         if faults:
             raise InputError(str(faults[0]))
-
-    def _note_what_is_overruled(self) -> None:
-        means, stated = self.observations.means(), self._levels(self.actual.point.keys)
-        self.notes += [
-            f"{name} is demeaned, so its history is shown round its level in [levels], {stated[name]:g}, "
-            f"and not round its mean, {means[name]:.4g}. data.observe.{name} demean = false subtracts that "
-            "level "
-            "instead."
-            for name in means
-            if name in stated
-        ]
-        self.notes += [
-            f"data.observe.{name}.noise stands in place of the estimate."
-            for name, one in self.data.observe.items()
-            if self.inheritance and NOISE + name in self.inheritance.noises and one.noise is not None
-        ]

@@ -63,6 +63,7 @@ class Counterfactuals(BoundedStudy):
 
     def tabulate(self, solved: Solved, rows: CaseRows) -> None:
         from policylab.estimation.economy.replay import replay
+        from policylab.estimation.economy.valuation import actual_losses
 
         assert self._kind
         frame = self._tables.frame(solved.case)
@@ -84,7 +85,7 @@ class Counterfactuals(BoundedStudy):
                 {"at_bound": SIDES[replayed.at_bound].ravel()} if self._tables.has_bounds else {}
             )
         if "counterfactual_losses" in self.wanted:
-            actual = replay(history, history.solved, self._periods, {}).losses
+            actual = actual_losses(history, solved.case, self._periods)
             rows.tables["counterfactual_losses"] = tidy(
                 {"criterion": list(replayed.losses)},
                 actual=[actual.get(name, np.nan) for name in replayed.losses],

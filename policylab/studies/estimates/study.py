@@ -32,7 +32,7 @@ class Estimates(BoundedStudy):
         TableSpec(
             "marginal_likelihood",
             "log_marginal_likelihood standard_error laplace log_posterior prior_solved draws acceptance "
-            "converged",
+            "converged observations",
             _NEEDS,
         ),
         TableSpec("posterior", needs=f"{_NEEDS}, with draws"),
@@ -60,7 +60,7 @@ class Estimates(BoundedStudy):
         assert found
         for name in self.wanted:
             columns = self._columns(name, found)
-            rows.tables[name] = under(self._kind.actual.point.keys, columns) if is_shared else columns
+            rows.tables[name] = under(self._kind.actual_keys(rows.keys), columns) if is_shared else columns
         where = "" if is_shared else describe_case({name: rows.keys[name] for name in self._varied})
         rows.notes += [f"{where}: {note}" if where else note for note in found.notes]
 

@@ -9,7 +9,14 @@ from policylab.report.contents import Table
 from policylab.report.words import counted, listed, share
 from policylab.results.results import describe_case
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group
-from policylab.studies.shared.observed import actual_case, marked, matching, readings, sample_words
+from policylab.studies.shared.observed import (
+    UNLIKE_ROOTS,
+    actual_case,
+    marked,
+    matching,
+    readings,
+    sample_words,
+)
 from policylab.studies.shared.wording import MOST_SENTENCES, opening
 
 UNMOVED = 0.1  # no probability of the prior's changed by more
@@ -27,6 +34,11 @@ def findings(run: Arrangement) -> Iterator[str]:
     evidence = _by_evidence(run)
     if evidence[1:]:
         yield _comparison(evidence)
+    if run.about.get("estimates", ())[1:] and run.table("ranking") is not None:
+        yield (
+            "Each case is at its own estimate, so the losses below are those of different economies. To rank "
+            "policies in one economy, start another scenario from one estimate, or add [counterfactual]."
+        )
     best = next((one for one in cases if evidence and one.label == evidence[0].label), cases and cases[0])
     if best:
         yield from _learning(best, f"Under {best.label}, the" if cases[1:] else "The")
@@ -117,8 +129,14 @@ def _evidence(case: Group) -> float:
     return float(case.rows["log_marginal_likelihood"].iloc[0])
 
 
+def _are_comparable(cases: list[Group]) -> bool:
+    return len({one.rows["observations"].iloc[0] for one in cases}) == 1
+
+
 def _comparison(cases: list[Group]) -> str:
     best, *others = cases
+    if not _are_comparable(cases):
+        return UNLIKE_ROOTS
     if unknown := [one.label for one in cases if np.isnan(_evidence(one))]:
         return (
             "The cases cannot be compared on the data: there is no marginal likelihood for "
@@ -179,11 +197,12 @@ def summaries(run: Arrangement) -> Iterator[Table]:
             }
         )
         frame = frame.drop(columns=["Standard error", "Laplace"] * (not run.scenario["estimate"]["draws"]))
+        is_contest = bool(evidence[1:]) and _are_comparable(evidence)
         yield Table(
             "marginal-likelihood",
             marked(run, "How well each case explains the data"),
-            frame if evidence[1:] else frame.iloc[:, :-1],
-            note="The probabilities take the cases as equally likely beforehand." * bool(evidence[1:]),
+            frame if is_contest else frame.iloc[:, :-1],
+            note="The probabilities take the cases as equally likely beforehand." * is_contest,
             decimals=dict.fromkeys(frame, 2) | {"Probability, %": 1},
             in_console=bool(evidence[1:]),
         )

@@ -51,7 +51,7 @@ class Filtering(BoundedStudy):
         if self._kind.scenario.counterfactual and self._kind.actual.is_first(rows.keys):
             tables = self._tables(self._kind.actual_history(rows.keys), rows)
             rows.tables |= {
-                name: under(self._kind.actual.at(rows.keys).keys, one) for name, one in tables.items()
+                name: under(self._kind.actual_keys(rows.keys), one) for name, one in tables.items()
             }
 
     def tabulate(self, solved: Solved, rows: CaseRows) -> None:
@@ -85,8 +85,7 @@ class Filtering(BoundedStudy):
 
 
 def _likelihood(history: "History") -> Columns:
-    count = int(np.isfinite(history.observations.values).sum())
-    return {"log_likelihood": [history.log_likelihood], "observations": [count]}
+    return {"log_likelihood": [history.log_likelihood], "observations": [history.smoothed.counted]}
 
 
 def _observed(history: "History") -> Columns:

@@ -8,7 +8,14 @@ import pandas as pd
 from policylab.report.contents import Table
 from policylab.report.words import listed, share
 from policylab.studies.shared.arrangement import Arrangement, Group
-from policylab.studies.shared.observed import actual_case, marked, matching, readings, sample_words
+from policylab.studies.shared.observed import (
+    UNLIKE_ROOTS,
+    actual_case,
+    marked,
+    matching,
+    readings,
+    sample_words,
+)
 
 INITIAL = "initial"
 MOST_READINGS = 6
@@ -23,7 +30,9 @@ def findings(run: Arrangement) -> Iterator[str]:
         return
     best = cases[0]
     if "estimate" not in run.scenario:
-        if cases[1:]:
+        if len({one.rows["observations"].iloc[0] for one in cases}) > 1:
+            yield UNLIKE_ROOTS
+        elif cases[1:]:
             gaps = listed(f"{one.label} by {_height(best) - _height(one):,.1f}" for one in cases[1:])
             yield (
                 f"At these parameters {best.label} explains {sample_words(run)} best, with a log-likelihood "

@@ -17,6 +17,11 @@ from policylab.studies.shared.arrangement import Arrangement, Group
 if TYPE_CHECKING:
     from policylab.kinds.observed.kind import Observed
 
+UNLIKE_ROOTS = (
+    "The cases cannot be compared on the data: they have different numbers of unit roots, so their "
+    "likelihoods are of different values. Observe growth rates in place of levels."
+)
+
 
 def observed_kind(plan: Plan[Case], table: str = "data") -> "Observed | None":
     """The scenario's kind, if it has this table."""

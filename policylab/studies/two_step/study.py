@@ -97,7 +97,7 @@ class TwoStep(BoundedStudy):
                 chance_of_turmoil=found.in_turmoil,
             ),
         }
-        rows.tables |= {name: under(self._kind.actual.point.keys, tables[name]) for name in self.wanted}
+        rows.tables |= {name: under(self._kind.actual_keys(rows.keys), tables[name]) for name in self.wanted}
 
     @staticmethod
     def files(results: Results) -> Mapping[str, str]:
