@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from policylab.arrays import Array
 from policylab.economy.fading import Fading
+from policylab.economy.summed_responses import variance_parts
 from policylab.solvers.iteration import iterate
 from policylab.solvers.linalg import any_of
 from policylab.solvers.lyapunov import periodic_lyapunov
@@ -79,7 +80,7 @@ class Moments:
         size = np.maximum(size, 1e-5 * size.max())
         drift = cycle @ self.mean_states[0] - self.mean_states[0]
         impact = solution.impact[:, solution.impact.any(axis=0)]
-        steps = solution.cycle * round(np.trace(self._lasting[0]))
+        lasting_roots = round(np.trace(self._lasting[0]))
         for first in range(solution.cycle):
             paths = self._lasting[first] @ impact / np.abs(impact).max(axis=0, initial=0.0)
             if first == 0:
@@ -88,9 +89,13 @@ class Moments:
             negligible = np.maximum(
                 NEGLIGIBLE, 1e-14 * np.abs(paths / units[:, None]).max(axis=0, initial=0.0) ** 2
             )
-            for period in np.arange(first, first + steps) % solution.cycle:
-                moved |= (np.abs(outputs[period] @ paths) > np.outer(size, negligible)).any(axis=1)
-                paths = solution.transitions[period] @ paths
+            for _ in range(lasting_roots):
+                before = paths
+                for period in np.arange(first, first + solution.cycle) % solution.cycle:
+                    moved |= (np.abs(outputs[period] @ paths) > np.outer(size, negligible)).any(axis=1)
+                    paths = solution.transitions[period] @ paths
+                if (np.abs((paths - before) / units[:, None]) < 1e-4 * NEGLIGIBLE).all():
+                    break  # levels that stand still show nothing new, however many there are
         return ~moved
 
     def displaced(self, states: Array) -> NDArray[np.bool_]:
@@ -131,15 +136,21 @@ class Moments:
         Shares sum to one and do not depend on the order of the shocks. Correlated shocks split what they
         cause together evenly, so a share can be negative.
         """
+        parts = variance_parts(self.solution, self._fading)
+        if parts is None:
+            parts = self._parts_shock_by_shock()
+        return parts / np.where(self.varies, self._variances, np.nan)[..., None, :]
+
+    def _parts_shock_by_shock(self) -> Array:
         correlation = self.solution.correlation
-        shares = np.zeros((*correlation.shape[:-1], self._variances.shape[-1]))
+        parts = np.zeros((*correlation.shape[:-1], self._variances.shape[-1]))
         for shock in range(correlation.shape[-1]):
             own = np.zeros_like(correlation)
             own[..., shock, :] = correlation[..., shock, :]
             noise = self._noise((own + own.mT) / 2)
             covariances = self._covariances(self.solution.transitions, noise, 0.0, self._fading)
-            shares[..., shock, :] = self._of_outputs(covariances, self._fading).diagonal(0, -2, -1)
-        return shares / np.where(self.varies, self._variances, np.nan)[..., None, :]
+            parts[..., shock, :] = self._of_outputs(covariances, self._fading).diagonal(0, -2, -1)
+        return parts
 
     @property
     def varies(self) -> NDArray[np.bool_]:

@@ -18,7 +18,8 @@ from policylab.models.template import Entry, Template
 from policylab.models.terms import CONSTANT, Linear, Term
 from policylab.solvers.problem import Sizes
 
-MAX_UNKNOWNS = 1200
+MAX_UNKNOWNS = 3000
+MAX_ENTRIES = 600_000_000
 
 Key = tuple[str, int]  # a name at a lead or lag; a given expectation has an empty name and its number
 
@@ -143,6 +144,12 @@ class Layout:
             **self._place_shocks(),
         }
         self.template = Template(shapes, self._entries)
+        if self.template.size > MAX_ENTRIES:
+            raise InputError(
+                f"{system.source.name}: so large a model cannot look {shapes['outputs'][0] - 1} periods "
+                f"ahead. Its matrices would have {self.template.size:,} entries; "
+                f"the limit is {MAX_ENTRIES:,}."
+            )
 
     def row_of(self, constraint: Constraint) -> int:
         return self._rows[constraint.name, any(constraint is rule for rule in self._system.rules)]

@@ -14,7 +14,7 @@ from policylab.models.scalars import FUNCTIONS, Program, Scalar
 from policylab.models.syntax import Source, Statement
 from policylab.models.terms import OF, Indices, Linear, NonlinearError, Quadratic
 
-MAX_NAMES = 1000
+MAX_NAMES = 2000
 INDICATOR = "procedure is "  # starts the name of a parameter that is one under a procedure, and else zero
 # These name a case's settings or a table's columns.
 RESERVED = ("policy", "method", "regime", "procedure", "meetings_per_year", "redraw_probability")

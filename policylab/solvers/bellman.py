@@ -17,6 +17,8 @@ from policylab.solvers.linalg import solve_or_smallest
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.stacks import Places, on_matrices
 
+SPARSE_FROM = 400  # conditions; a large model's equations each hold few of its variables
+
 
 class Bellman:
     """A stage's first-order conditions over (s, g, u, multipliers). A guess stacks V, Phi and F."""
@@ -48,6 +50,11 @@ class Bellman:
         self._half_future[..., :states] /= 2
         self._for_steps = ["conditions", "transition", "_half_future"]
         self._times = np.matmul if problem.stack.shape else np.ndarray.dot  # which has half the overhead
+        self._sparse = None
+        if width >= SPARSE_FROM and not problem.stack.shape:
+            from scipy.sparse import csr_array
+
+            self._sparse = csr_array(self._half_future), csr_array(self.transition.T)
         if sizes.given:
             self._given_by_row = np.moveaxis(self.given, 0, -2).reshape(
                 *problem.stack.shape, -1, sizes.decisions
@@ -66,7 +73,10 @@ class Bellman:
         return self.problem.stack.zeros(self.rows, self.sizes.endogenous)
 
     def conditions_given(self, tomorrow: Array) -> Array:
-        half = self._times(self._times(self._half_future, tomorrow), self.transition)
+        if self._sparse:
+            half = self._sparse[1] @ (self._sparse[0] @ tomorrow).T
+        else:
+            half = self._times(self._times(self._half_future, tomorrow), self.transition)
         return self.conditions + half + half.mT
 
     def step(self, tomorrow: Array) -> Array:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from policylab.arrays import Array
 from policylab.solvers.problem import Problem, Stage
@@ -52,11 +53,26 @@ def unnoticed(problem: Problem) -> tuple[Array, Array]:
 
 
 def _idle_shifts(problem: Problem, seasonal: bool) -> Iterator[Array]:
-    pencil = unnoticed(problem)
-    yield motions(*pencil, 1)
+    today, tomorrow = unnoticed(problem)
+    may_move = _may_move(today, tomorrow)
+    if not may_move.any():
+        return
+    pencil, widened = (today[:, may_move], tomorrow[:, may_move]), np.eye(len(may_move))[:, may_move]
+    yield widened @ motions(*pencil, 1)
     for root in possible_motions(*pencil) if seasonal else ():
         if abs(abs(root) - 1) < UNIT_ROOT_TOLERANCE:
-            yield motions(*pencil, root)
+            yield widened @ motions(*pencil, root)
+
+
+def _may_move(today: Array, tomorrow: Array) -> NDArray[np.bool_]:
+    """A condition with one term holds that unknown still. In a large model that leaves few to search."""
+    sizes = np.abs(np.hstack([today, tomorrow]))
+    is_term, is_clear = sizes > 0, sizes > 1e-8 * sizes.max(initial=0.0)
+    terms, may_move = is_term.sum(axis=1), np.ones(today.shape[1], bool)
+    while (is_held := (is_clear[terms == 1].any(axis=0).reshape(2, -1).any(axis=0) & may_move)).any():
+        may_move &= ~is_held
+        terms -= is_term[:, np.tile(is_held, 2)].sum(axis=1)
+    return may_move
 
 
 def _rebased(stage: Stage, states: Array, decisions: Array) -> Stage:

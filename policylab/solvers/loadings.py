@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
@@ -12,6 +13,7 @@ from policylab.solvers.iteration import iterate
 from policylab.solvers.linalg import any_of, eigenvalues, solve, squared_norm
 from policylab.solvers.problem import Problem
 from policylab.solvers.stacks import Each, on_matrices
+from policylab.solvers.stein import MANY_PERSISTENCES, solve_stein
 
 LARGEST_SYSTEM = 1500  # beyond it, iterating is quicker than solving
 
@@ -32,7 +34,11 @@ def complete_rules(
 
     recursions = [*map(_Recursion, stages, guesses, problem.tomorrows(guesses))]
     chain = problem.chain
-    for persistence, columns in by_persistence(problem.persistence if chain is None else chain.persistence):
+    groups = by_persistence(problem.persistence if chain is None else chain.persistence)
+    if len(groups) >= MANY_PERSISTENCES and not (chain or sizes.given or problem.stack.shape):
+        is_solved = _fill_together(rules, recursions, problem)
+        groups = [(persistence, columns) for persistence, columns in groups if not is_solved[columns[0]]]
+    for persistence, columns in groups:
         shocks = problem, columns[0], as_limit
         if chain is None:
             loadings = _round_the_cycle([one.at(persistence, columns) for one in recursions], *shocks)
@@ -42,6 +48,22 @@ def complete_rules(
         for rule, loading in zip(rules, loadings, strict=True):
             rule[..., sizes.states :, columns] = loading[..., sizes.endogenous :, :]
     return rules
+
+
+def _fill_together(rules: list[Array], recursions: list["_Recursion"], problem: Problem) -> NDArray[np.bool_]:
+    """Without given expectations, a persistence only multiplies the slope. Return the columns filled."""
+    sizes, persistence = problem.sizes, problem.persistence
+    feedback, constant = recursions[-1].of_tomorrow, recursions[-1].of_exogenous
+    for one in reversed(recursions[:-1]):
+        feedback, constant = (
+            one.of_tomorrow @ feedback,
+            one.of_exogenous + one.of_tomorrow @ constant * persistence,
+        )
+    loading, is_solved = solve_stein(feedback, constant, persistence ** len(recursions))
+    for rule, one in zip(rules[::-1], recursions[::-1], strict=True):
+        loading = one.of_exogenous + one.of_tomorrow @ loading * persistence
+        rule[sizes.states :, : sizes.exogenous] = loading[sizes.endogenous :]
+    return is_solved
 
 
 def _round_the_cycle(

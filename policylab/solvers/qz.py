@@ -15,6 +15,7 @@ from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, Roots, pencil_roots
 from policylab.solvers.solution import Solution, checked_solution
 from policylab.solvers.stacks import ALONE, Stack, on_matrices
+from policylab.solvers.stein import MANY_PERSISTENCES, solve_stein
 
 MANY_UNEXPECTED = 40  # from here on it pays to take those decisions out before the Schur form
 REPEATED = "The equations do not determine every variable: one of them repeats others."
@@ -42,7 +43,12 @@ def saddle_path(stage: Stage, persistence: Array, threshold: float, stack: Stack
     rule = stack.eye(states + decisions, states)
     rule[..., states:, first:] = feedback
     today = stage.current + expected @ feedback @ stage.transition
-    for value, columns in by_persistence(persistence):
+    groups = by_persistence(persistence)
+    if len(groups) >= MANY_PERSISTENCES and not stack.shape:
+        effects = -solve(today[:, states:], np.hstack([expected, today[:, :first]]))
+        rule[states:, :first], is_solved = solve_stein(*np.hsplit(effects, [decisions]), persistence)
+        groups = [(value, columns) for value, columns in groups if not is_solved[columns[0]]]
+    for value, columns in groups:
         rule[..., states:, columns] = -solve(
             today[..., states:] + on_matrices(value) * expected, today.take(columns, axis=-1)
         )
