@@ -168,7 +168,7 @@ def _frame(values: Array, index: Sequence[object], name: str, columns: Sequence[
 
 
 def _series(values: Array, labels: tuple[str, ...], index_name: str, name: str) -> pd.Series:
-    return pd.Series(values, index=_index(labels, index_name).view(), name=name, copy=True)
+    return pd.Series(values.copy(), index=_index(labels, index_name).view(), name=name, copy=False)
 
 
 @lru_cache(maxsize=32)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,7 @@ class Subject:
         return make_case(self.model, settings, search)
 
 
+@lru_cache(maxsize=16)  # asked for every solve
 def is_script(name: str | Path) -> bool:
     return Path(name).suffix.lower() in DYNARE_SUFFIXES
 

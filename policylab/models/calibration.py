@@ -160,7 +160,7 @@ class Calibration:
         weighted = tuple(
             any(one.value(square.weight) for one in others)
             if others
-            else stack.usually(self.value(square.weight) != 0)
+            else stack.usually(square.weight.value(self.values) != 0)
             for square in squares
         )
         variant = Variant(fixed_point, rule, not all(meets), weighted, foreseen)
@@ -225,7 +225,7 @@ class Calibration:
         return f" ({', '.join(f'{name} = {values[name]:.12g}' for name in names)})" if names else ""
 
     def _check_signs(self) -> None:
-        system, holds, discount = self.system, self.stack.holds, self.discount
+        system, holds, discount, values = self.system, self.stack.holds, self.discount, self.values
         if (
             system.discount is not None
             and discount is not None
@@ -236,14 +236,14 @@ class Calibration:
                 f"{self._blame(system.discount)}."
             )
         for name, shock in system.shocks.items():
-            if not holds(self.value(shock.std) >= 0):
+            if not holds(shock.std.value(values) >= 0):
                 raise InputError(
                     f"{shock.where}: the standard deviation of {name} is negative{self._blame(shock.std)}."
                 )
         for name, process in () if self._is_passing else self.compiled.processes.items():
             # A variable's root is judged as the solvers would judge it.
             kind, room = ("shock", 0.0) if name in system.shocks else ("variable", UNIT_ROOT_TOLERANCE)
-            if not holds(abs(self.value(process.persistence)) <= 1 + room):
+            if not holds(abs(process.persistence.value(values)) <= 1 + room):
                 raise InputError(
                     f"{process.where}: the {kind} {name} is explosive, with persistence "
                     f"{self.value(process.persistence):.12g}{self._blame(process.persistence)}."

@@ -52,9 +52,9 @@ class Template:
             np.add.outer(self.size * np.arange(cases), self._positions) if cases > 1 else self._positions
         )
         flat = np.bincount(positions.ravel(), weights.ravel(), cases * self.size).astype(float, copy=False)
-        flat = flat.reshape(*stack.shape, self.size)
-        arrays = {
-            name: flat[..., part].reshape(stack.shape + shape) for name, (part, shape) in self._parts.items()
-        }
+        if not stack.shape:
+            return {name: flat[part].reshape(shape) for name, (part, shape) in self._parts.items()}
+        flat = flat.reshape(cases, self.size)
+        arrays = {name: flat[:, part].reshape(cases, *shape) for name, (part, shape) in self._parts.items()}
         # The stack's axis comes after that of the leads.
         return {name: one.swapaxes(0, 1) if one.ndim == 4 else one for name, one in arrays.items()}

@@ -20,6 +20,7 @@ from policylab.running.workers import run_tasks
 from policylab.running.workshop import Progress, Workshop, name_stage
 
 CHECKPOINT_ABOVE = 100
+FEWEST_BATCHES = 16  # so that workers share the work, and an interruption loses little
 LARGEST_BATCH = 250
 LARGEST_QUICK_BATCH = 1536  # cases that are solved together need enough of their like
 
@@ -40,7 +41,7 @@ class Runner:
         is_quick = all(study.is_quick for study in self.job.studies if study.wanted)
         is_quick = is_quick and not any(table.is_long for table in self.job.tables)
         most = LARGEST_QUICK_BATCH if is_quick and self.plan.kind.is_quick(self.plan.cases) else LARGEST_BATCH
-        self._batch_size = rivals * max(min(self._cases // 16, most) // rivals, 1)
+        self._batch_size = rivals * max(min(self._cases // FEWEST_BATCHES, most) // rivals, 1)
         self._numbers = range(-(-self._cases // self._batch_size))
         self.table_names = [table.name for table in self.job.tables]
 

@@ -12,7 +12,7 @@ from policylab.errors import NoSolutionError
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.iteration import MAX_ITERATIONS, Limit, Step, iterate, iterate_stack
 from policylab.solvers.linalg import SINGULAR, largest, signature
-from policylab.solvers.problem import Problem
+from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.stacks import ALONE, Each, Stack, on_matrices
 
 MAX_ROUNDS = 300
@@ -38,7 +38,10 @@ def with_unit_loss(problem: Problem) -> tuple[Problem, Each]:
     size = reduce(np.maximum, [largest(stage.loss[..., first:, first:]) for stage in problem.stages])
     if not problem.stack.holds(size != 0):
         raise NoSolutionError("The optimal policy is not unique: every weight in the loss is zero.")
-    stages = tuple(replace(stage, loss=stage.loss / on_matrices(size)) for stage in problem.stages)
+    stages = tuple(
+        Stage(one.transition, one.loss / on_matrices(size), one.current, one.expected)
+        for one in problem.stages
+    )
     return replace(problem, stages=stages), size
 
 

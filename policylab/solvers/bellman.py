@@ -13,7 +13,7 @@ from copy import copy
 import numpy as np
 
 from policylab.arrays import Array
-from policylab.solvers.linalg import solve_or_smallest
+from policylab.solvers.linalg import multiplier, solve_or_smallest
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.stacks import Places, on_matrices
 
@@ -49,24 +49,27 @@ class Bellman:
         self._half_future = self.future.copy()
         self._half_future[..., :states] /= 2
         self._for_steps = ["conditions", "transition", "_half_future"]
-        self._times = np.matmul if problem.stack.shape else np.ndarray.dot  # which has half the overhead
+        self._times = multiplier(self.conditions)
         self._sparse = None
         if width >= SPARSE_FROM and not problem.stack.shape:
             from scipy.sparse import csr_array
 
             self._sparse = csr_array(self._half_future), csr_array(self.transition.T)
         if sizes.given:
-            self._given_by_row = np.moveaxis(self.given, 0, -2).reshape(
+            self._given_by_row = self.given.transpose(*range(1, self.given.ndim - 1), 0, -1).reshape(
                 *problem.stack.shape, -1, sizes.decisions
             )
             self._closed_loop = problem.stack.eye(rows, states)
             self._decided_transition = self.transition[..., :rows].copy()
             self._for_steps += ["_given_by_row", "_closed_loop", "_decided_transition"]
+            self._make_room_for_powers()
 
     def of(self, places: Places) -> "Bellman":
         """One that can take steps for some cases of a stack."""
         fewer = copy(self)
         vars(fewer).update({name: getattr(self, name)[places] for name in self._for_steps})
+        if self.sizes.given:
+            fewer._make_room_for_powers()
         return fewer
 
     def zero_guess(self) -> Array:
@@ -99,22 +102,29 @@ class Bellman:
         today[..., known:, :] = decisions = choice[..., : self.sizes.decisions, :]
         if self.sizes.given:
             self._closed_loop[..., known:, :] = decisions
-            transition = times(self._decided_transition, self._closed_loop)
-            today[..., states:known, :] = self._implied_expectations(decisions, transition)
+            today[..., states:known, :] = self._implied_expectations(decisions)
         return today
 
-    def _implied_expectations(self, decisions: Array, transition: Array) -> Array:
-        """Return Phi, the sum over k of given[k] F M^(k+1). Each product doubles the pile of M's powers."""
-        *cases, states = transition.shape[:-1]
-        height, times = len(self.given) * states, self._times
-        powers = np.empty((*cases, height, states))
-        powers[..., :states, :], filled = transition, states
+    def _make_room_for_powers(self) -> None:
+        """A pile of M, M^2 and so on, which each product doubles. Its parts are cut only once."""
+        cases, states = self.transition.shape[:-2], self.sizes.endogenous
+        height, filled = len(self.given) * states, states
+        pile = self._powers = np.empty((*cases, height, states))
+        self._first_power, self._products = pile[..., :states, :], []
+        self._by_power = (*cases, self.sizes.given, height)
         while filled < height:
             added = min(filled, height - filled)
-            highest = powers[..., filled - states : filled, :]
-            powers[..., filled : filled + added, :] = times(powers[..., :added, :], highest)
+            highest, new = pile[..., filled - states : filled, :], pile[..., filled : filled + added, :]
+            self._products.append((pile[..., :added, :], highest, new))
             filled += added
-        return times(times(self._given_by_row, decisions).reshape(*cases, self.sizes.given, height), powers)
+
+    def _implied_expectations(self, decisions: Array) -> Array:
+        """Return Phi, the sum over k of given[k] F M^(k+1), where M is the closed loop's transition."""
+        times = self._times
+        times(self._decided_transition, self._closed_loop, self._first_power)
+        for product in self._products:
+            times(*product)
+        return times(times(self._given_by_row, decisions).reshape(self._by_power), self._powers)
 
     def forecasts(self, decisions: Array, transition: Array) -> Array:
         """Return, for each k, the response of g to a change in s that is expected k + 1 periods ahead."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.solvers.backward import NoMinimumError, with_unit_loss
-from policylab.solvers.linalg import symmetric_eigenvalues
+from policylab.solvers.linalg import identity, symmetric_eigenvalues
 from policylab.solvers.problem import Problem, Sizes, Stage
 from policylab.solvers.solution import Solution, checked_solution
 from policylab.solvers.stacks import Each, on_matrices
@@ -31,7 +31,7 @@ class Dual:
         old = primal.sizes
         self.rows = [row for row in range(primal.stages[0].expected.shape[-2]) if row not in undualised]
         ahead = [stage.expected.take(self.rows, axis=-2) for stage in scaled.stages]
-        carries, effects = [np.eye(len(self.rows))] * len(ahead), ahead[-1:] + ahead[:-1]
+        carries, effects = [identity(len(self.rows))] * len(ahead), ahead[-1:] + ahead[:-1]
         self.promised: list[int] | None = None  # the decisions that promises are on, if they take that form
         if primal.chain and any((one != ahead[0]).any() for one in ahead):
             self.promised = np.flatnonzero(np.any(ahead, axis=(0, 1))).tolist()
@@ -82,7 +82,8 @@ class Dual:
 
     def terminal_value(self) -> Array:
         """One that curves the right way keeps the last period's conditions regular."""
-        return np.diag(np.repeat([0.5, -0.5], [self.primal.sizes.endogenous, self.promises]))
+        curvatures = [0.5] * self.primal.sizes.endogenous + [-0.5] * self.promises
+        return identity(len(curvatures)) * curvatures
 
     def require_minimum(self, value: Array) -> None:
         """Check the second-order condition over the whole plan, from the value of the endogenous states.

@@ -66,11 +66,12 @@ def _some_steps(
     history[0] = value
     for index in range(1, BATCH + 1):
         history[index] = value = step(value)
-    flat = history.reshape(BATCH + 1, *np.shape(last_change), -1)
+    cases = last_change.shape if isinstance(last_change, np.ndarray) else ()
+    flat = history.reshape(BATCH + 1, *cases, -1)
     scale = 1 + np.abs(flat[-1])
     changes = (flat[1:] - flat[:-1]) / scale
-    sizes = np.abs(changes).max(axis=-1)
-    change, is_bounded = sizes[-1], scale.max(axis=-1) < UNBOUNDED
+    sizes = np.maximum.reduce(np.abs(changes), axis=-1)
+    change, is_bounded = sizes[-1], np.maximum.reduce(scale, axis=-1) < UNBOUNDED
     is_still = (change < TOLERANCE) | ((last_change <= change) & (change < ROUNDING_FLOOR))
     goes_on = is_bounded & ~is_still
     if accelerate and any_of(

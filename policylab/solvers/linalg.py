@@ -5,6 +5,7 @@ Where one matrix would raise `np.linalg.LinAlgError`, a stack gives that case Na
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -98,7 +99,7 @@ def signature(symmetric: Array, margin: float = SINGULAR) -> tuple[Each, Each]:
     size = np.sqrt(np.abs(symmetric).max(axis=-1, keepdims=True))
     size[size < 1e-8 * size.max(axis=-2, keepdims=True)] = 1.0
     values = symmetric_eigenvalues(symmetric / size.mT / size)
-    return (values > margin).sum(axis=-1), (values < -margin).sum(axis=-1)
+    return np.add.reduce(values > margin, axis=-1), np.add.reduce(values < -margin, axis=-1)
 
 
 def largest(matrix: Array) -> Each:
@@ -112,7 +113,19 @@ def inner(one: Array, other: Array) -> Each:
 
 
 def squared_norm(matrix: Array) -> Each:
-    return inner(matrix, matrix)
+    return float(np.vdot(matrix, matrix).real) if matrix.ndim == 2 else inner(matrix, matrix)
+
+
+def multiplier(matrix: Array) -> Callable[..., Array]:
+    """The matrix product for such arrays. Outside a stack, `dot` has half the overhead."""
+    return np.matmul if matrix.ndim > 2 else np.ndarray.dot
+
+
+@lru_cache(maxsize=8)
+def identity(size: int) -> Array:
+    matrix = np.eye(size)
+    matrix.flags.writeable = False
+    return matrix
 
 
 def any_of(conditions: Each) -> bool:

@@ -10,7 +10,7 @@ from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.iteration import iterate
-from policylab.solvers.linalg import any_of, eigenvalues, solve, squared_norm
+from policylab.solvers.linalg import any_of, eigenvalues, identity, multiplier, solve, squared_norm
 from policylab.solvers.problem import Problem
 from policylab.solvers.stacks import Each, on_matrices
 from policylab.solvers.stein import MANY_PERSISTENCES, solve_stein
@@ -103,15 +103,15 @@ def _fixed_point(feedback: Array, constant: Array, problem: Problem, column: int
         alike = np.flatnonzero(np.abs(persistence - persistence[column]) < 1e-12)
         names = ", ".join(problem.exogenous_names[one] for one in alike[:3])
         return _limit_from_zero(feedback, constant, f"{names} (persistence {persistence[column]:g})")
-    return solve(np.eye(feedback.shape[-1]) - feedback, constant)
+    return solve(identity(feedback.shape[-1]) - feedback, constant)
 
 
 def _is_within_reach(feedback: Array) -> Each:
     """Whether every root's real part is below one. Usually a power shows that, far sooner than the roots."""
-    power = feedback
+    power, times = feedback, multiplier(feedback)
     for _ in range(4):
-        power = power @ power
-    if not any_of(~((size := squared_norm(power)) < 0.5)):
+        power = times(power, power)
+    if not any_of(np.logical_not((size := squared_norm(power)) < 0.5)):
         return size < 0.5
     return eigenvalues(feedback).real.max(axis=-1, initial=0.0) < 1 - 1e-9
 
@@ -143,12 +143,12 @@ class _Recursion:
     def __init__(self, stage: Bellman, today: Array, tomorrow: Array) -> None:
         self.stage = stage
         states, known, rows = stage.sizes.endogenous, stage.known, stage.rows
-        conditions = stage.conditions_given(tomorrow)
+        conditions, times = stage.conditions_given(tomorrow), multiplier(today)
         # Three things push on the first-order conditions: tomorrow's loadings, those of g, and w itself.
-        direct = stage.exogenous_conditions + stage.future @ tomorrow @ stage.exogenous_transition
+        direct = stage.exogenous_conditions + times(stage.future, times(tomorrow, stage.exogenous_transition))
         push = np.concatenate([stage.future, conditions[..., states:known], direct], axis=-1)
         choice = -solve(conditions[..., known:, known:], push[..., known:, :])
-        marginal = push[..., :known, :] + conditions[..., :known, known:] @ choice
+        marginal = push[..., :known, :] + times(conditions[..., :known, known:], choice)
         effect = np.zeros((*push.shape[:-2], rows, push.shape[-1]))
         effect[..., :states, :] = marginal[..., :states, :]
         effect[..., known:, :] = choice[..., : rows - known, :]
@@ -167,12 +167,15 @@ class _Recursion:
         slope, intercept = factor * self.of_tomorrow, self.of_exogenous.take(columns, axis=-1)
         if stage.sizes.given:
             states, known = stage.sizes.endogenous, stage.known
-            decay = np.power.outer(persistence, np.arange(len(stage.given)))
-            through_states, direct = (
-                np.einsum("...k,k...ij->...ij", decay, one) for one in (self.forecasts, stage.given)
-            )
+            decay = factor ** np.arange(len(stage.given)).reshape(-1, *[1] * slope.ndim)
+            through_states = np.add.reduce(decay * self.forecasts)
+            direct, times = np.add.reduce(decay * stage.given), multiplier(slope)
             slope[..., states:known] += self.of_given
-            slope[..., states:known, states:] = through_states @ stage.transition[..., states : stage.rows]
+            slope[..., states:known, states:] = times(
+                through_states, stage.transition[..., states : stage.rows]
+            )
             slope[..., states:known, known:] += factor * direct
-            intercept[..., states:known, :] = through_states @ stage.exogenous_transition[..., columns]
+            intercept[..., states:known, :] = times(
+                through_states, stage.exogenous_transition.take(columns, axis=-1)
+            )
         return slope, intercept

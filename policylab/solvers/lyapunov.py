@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import matrix_balance, schur
 
 from policylab.arrays import Array
-from policylab.solvers.linalg import any_of, squared_norm
+from policylab.solvers.linalg import any_of, multiplier, squared_norm
 from policylab.solvers.solution import over_cycle
 from policylab.solvers.stacks import Each
 
@@ -30,13 +30,14 @@ def periodic_lyapunov(transitions: Array, additions: Array, doublings: int = 64)
 
 def _doubled(power: Array, total: Array, doublings: int, largest: Each) -> tuple[Array, Each]:
     """Also return whether the powers passed `largest`, in which case the sum means nothing."""
-    has_hump, times = np.False_, np.matmul if power.ndim > 2 else np.ndarray.dot
+    has_hump: Each = False
+    times = multiplier(power)
     for _ in range(doublings):
         total = total + times(times(power, total), power.mT.conj())
         power = times(power, power)
         size = squared_norm(power)
         has_hump = has_hump | (size > largest)
-        if not any_of((size >= 1e-18) & ~has_hump):
+        if not any_of((size >= 1e-18) > has_hump):  # on truth values, this is "and not"
             break
     return total, has_hump
 

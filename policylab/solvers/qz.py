@@ -9,7 +9,7 @@ from scipy.linalg import eigvals, lapack, qr
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.backward import naming_singularities
-from policylab.solvers.linalg import solve
+from policylab.solvers.linalg import identity, solve
 from policylab.solvers.loadings import by_persistence
 from policylab.solvers.problem import Problem, Stage
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, Roots, pencil_roots
@@ -46,7 +46,9 @@ def saddle_path(stage: Stage, persistence: Array, threshold: float, stack: Stack
     groups = by_persistence(persistence)
     if len(groups) >= MANY_PERSISTENCES and not stack.shape:
         effects = -solve(today[:, states:], np.hstack([expected, today[:, :first]]))
-        rule[states:, :first], is_solved = solve_stein(*np.hsplit(effects, [decisions]), persistence)
+        rule[states:, :first], is_solved = solve_stein(
+            effects[:, :decisions], effects[:, decisions:], persistence
+        )
         groups = [(value, columns) for value, columns in groups if not is_solved[columns[0]]]
     for value, columns in groups:
         rule[..., states:, columns] = -solve(
@@ -68,7 +70,7 @@ class Pencil(NamedTuple):
         states = stage.transition.shape[-2]
         today = np.concatenate([stage.transition[..., exogenous:], -stage.current[..., exogenous:]], axis=-2)
         tomorrow = np.zeros_like(today)
-        tomorrow[..., :states, :states] = np.eye(states)
+        tomorrow[..., :states, :states] = identity(states)
         tomorrow[..., states : states + stage.expected.shape[-2], states:] = stage.expected
         size = np.maximum(np.abs(today), np.abs(tomorrow)).max(axis=-1, initial=0.0)
         if not stack.holds(size.all(axis=-1)):
@@ -91,9 +93,10 @@ def stable_feedback(pencil: Pencil, threshold: float) -> Array:
     """Return the decisions' response to the states."""
     if not pencil.today.size:
         return pencil.stack.zeros(0, 0)
-    is_kept = np.asarray(pencil.tomorrow.any(axis=0))
-    if not pencil.stack.shape and (~is_kept).sum() >= MANY_UNEXPECTED and is_kept.any():
-        return _through_the_expected(pencil, is_kept, threshold)
+    if not pencil.stack.shape and len(pencil.today) > MANY_UNEXPECTED:
+        is_kept = np.asarray(pencil.tomorrow.any(axis=0))
+        if (~is_kept).sum() >= MANY_UNEXPECTED and is_kept.any():
+            return _through_the_expected(pencil, is_kept, threshold)
     return _by_schur_form(pencil, threshold)
 
 
@@ -111,20 +114,20 @@ def _through_the_expected(pencil: Pencil, is_kept: NDArray[np.bool_], threshold:
 
 def _by_schur_form(pencil: Pencil, threshold: float) -> Array:
     states, holds = pencil.states, pencil.stack.holds
-    forms = [_SchurForm(pencil.today[case], pencil.tomorrow[case]) for case in np.ndindex(pencil.stack.shape)]
     shape = pencil.today.shape
-    alpha, beta = (
-        np.reshape([getattr(one, part) for one in forms], shape[:-1]) for part in ("alpha", "beta")
-    )
+    forms = [*map(_SchurForm, *(one.reshape(-1, *shape[-2:]) for one in (pencil.today, pencil.tomorrow)))]
+    alpha = np.array([one.alpha for one in forms]).reshape(shape[:-1])
+    beta = np.array([one.beta for one in forms]).reshape(shape[:-1])
     moduli = _moduli(alpha, beta, pencil.stack)
     is_stable = moduli < threshold
     if not holds(is_stable.sum(axis=-1) == states):
         raise _miscounted(np.sort(moduli), int(is_stable.sum()), states)
-    basis = np.reshape([*map(_SchurForm.basis, forms, is_stable.reshape(len(forms), -1))], shape)
+    basis = np.array([*map(_SchurForm.basis, forms, is_stable.reshape(len(forms), -1))]).reshape(shape)
     if not holds(np.isfinite(basis).all(axis=(-2, -1))):
         raise NoSolutionError(REPEATED)
     on_states = np.nan_to_num(basis[..., :states, :states]) if pencil.stack.shape else basis[:states, :states]
-    if states and not holds(np.linalg.cond(on_states) <= 1e11):
+    sizes = np.linalg.svd(on_states, compute_uv=False).T
+    if states and not holds(sizes[0] < 1e11 * sizes[-1]):
         raise NoSolutionError(
             "There is no stable solution: an explosive state cannot be offset by any forward-looking "
             "variable (the rank condition fails)."

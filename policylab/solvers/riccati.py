@@ -9,8 +9,8 @@ import numpy as np
 from policylab.arrays import Array
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.iteration import Limit
-from policylab.solvers.linalg import any_of, solve, squared_norm
-from policylab.solvers.stacks import on_matrices
+from policylab.solvers.linalg import any_of, identity, multiplier, solve, squared_norm
+from policylab.solvers.stacks import Each, on_matrices
 
 MAX_DOUBLINGS = 60
 EDGE_DOUBLINGS = 22  # by now any root that is not a unit root has begun to die out
@@ -30,18 +30,20 @@ def solve_riccati(stages: Sequence[Bellman], terminal: Array) -> Limit:
     The problem may be a saddle point. A terminal value that curves the right way keeps the last period's
     conditions regular, and makes the limit the stabilising solution. Each round doubles the horizon.
     """
-    identity, stack = np.eye(len(terminal)), stages[0].problem.stack
+    stack = stages[0].problem.stack
     spans = [_one_period(stage, terminal) for stage in stages]
-    span = reduce(lambda early, late: _join(early, late, identity), spans)
-    values, rounds, goes_on = [span.value], np.int64(0), np.True_
+    span = reduce(_join, spans)
+    values = [span.value]
+    rounds: Each = 0
+    goes_on: Each = True
     while len(values) <= MAX_DOUBLINGS and any_of(
         goes_on := goes_on & (squared_norm(span.transition) > 1e-16)
     ):
-        span = _join(span, span, identity)
+        span = _join(span, span)
         values.append(np.where(on_matrices(goes_on), span.value, values[-1]) if stack.shape else span.value)
         rounds = rounds + goes_on
         if len(values) == EDGE_DOUBLINGS:
-            if stack.holds(~goes_on):
+            if stack.holds(np.logical_not(goes_on)):
                 break
             if (limit := _limit_at_the_edge(values)) is not None:
                 values[-1] = limit
@@ -63,26 +65,28 @@ def _limit_at_the_edge(values: list[Array]) -> Array | None:
 
 
 def _one_period(stage: Bellman, terminal: Array) -> _Span:
-    states = len(terminal)
+    states, times = len(terminal), multiplier(stage.transition)
     transition = on_matrices(stage.problem.discount**0.5) * stage.transition
-    conditions = stage.conditions + transition.mT @ terminal @ transition
+    conditions = stage.conditions + times(times(transition.mT, terminal), transition)
     cross, control = conditions[..., states:, :states], transition[..., states:]
     solved = solve(conditions[..., states:, states:], np.concatenate([cross, control.mT], axis=-1))
+    steered = times(control, solved)
     return _Span(
-        transition=transition[..., :states] - control @ solved[..., :states],
-        gain=control @ solved[..., states:],
-        value=conditions[..., :states, :states] - terminal - cross.mT @ solved[..., :states],
+        transition=transition[..., :states] - steered[..., :states],
+        gain=steered[..., states:],
+        value=conditions[..., :states, :states] - terminal - times(cross.mT, solved[..., :states]),
     )
 
 
-def _join(early: _Span, late: _Span, identity: Array) -> _Span:
-    states = len(identity)
+def _join(early: _Span, late: _Span) -> _Span:
+    states, times = early.value.shape[-1], multiplier(early.value)
     solved = solve(
-        identity + early.gain @ late.value, np.concatenate([early.transition, early.gain], axis=-1)
+        identity(states) + times(early.gain, late.value),
+        np.concatenate([early.transition, early.gain], axis=-1),
     )
-    carried = late.transition @ solved
+    carried = times(late.transition, solved)
     return _Span(
-        transition=carried[..., :states],
-        gain=late.gain + carried[..., states:] @ late.transition.mT,
-        value=early.value + early.transition.mT @ late.value @ solved[..., :states],
+        carried[..., :states],
+        late.gain + times(carried[..., states:], late.transition.mT),
+        early.value + times(times(early.transition.mT, late.value), solved[..., :states]),
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
-from policylab.solvers.linalg import eigenvalues, largest
+from policylab.solvers.linalg import eigenvalues, largest, multiplier
 from policylab.solvers.problem import Problem
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE, regrouped
 from policylab.solvers.stacks import Each, Places
@@ -149,12 +149,12 @@ def over_cycle(transitions: Array) -> Array:
 
 
 def _equation_gap(problem: Problem, rules: Sequence[Array], transitions: Array) -> Each:
-    gap, first_decision = 0.0, problem.sizes.total - problem.sizes.decisions
+    gap, first_decision, times = 0.0, problem.sizes.total - problem.sizes.decisions, multiplier(rules[0])
     for period, stage in enumerate(problem.stages):
         next_decisions = rules[(period + 1) % len(rules)][..., first_decision:, :]
-        error = stage.current @ rules[period]
-        error[..., : stage.expected.shape[-2], :] += stage.expected @ next_decisions @ transitions[period]
-        term_size = np.abs(stage.current) @ np.abs(rules[period])
+        error, expected = times(stage.current, rules[period]), times(stage.expected, next_decisions)
+        error[..., : expected.shape[-2], :] += times(expected, transitions[period])
+        term_size = times(np.abs(stage.current), np.abs(rules[period]))
         gap = np.maximum(gap, largest(error / (1 + term_size)))
     return gap
 
@@ -171,16 +171,18 @@ def _largest_root(problem: Problem, transitions: Array) -> Each:
 
 def _outputs(problem: Problem, rules: Sequence[Array], transitions: Array) -> Array:
     """Few entries of z appear with a lead, so only those are forecast."""
-    cycle, now, ahead = len(rules), problem.outputs[0], problem.outputs[1:]
-    outputs = np.array([now @ rule for rule in rules])
+    now, ahead, times = problem.outputs[0], problem.outputs[1:], multiplier(rules[0])
+    outputs = np.array([times(now, rule) for rule in rules])
     if not ahead.size:
         return outputs
-    is_used = np.atleast_2d((np.ones(now.shape[-2]) @ np.abs(ahead)).sum(axis=0)).any(axis=0)
-    forecasts = [[rule[..., is_used, :] for rule in rules]]
-    for _ in ahead:
-        later = forecasts[-1]
-        forecasts.append([later[(period + 1) % cycle] @ transitions[period] for period in range(cycle)])
-    weights = np.concatenate(list(ahead[..., is_used]), axis=-1)
-    for period in range(cycle):
-        outputs[period] += weights @ np.concatenate([one[period] for one in forecasts[1:]], axis=-2)
+    (used,) = (np.ones(ahead.size // ahead.shape[-1]) @ np.abs(ahead).reshape(-1, ahead.shape[-1])).nonzero()
+    weights = (
+        ahead.take(used, axis=-1).transpose(*range(1, ahead.ndim - 1), 0, -1).reshape(*now.shape[:-1], -1)
+    )
+    laws, by_period, forecasts = list(transitions), [rule.take(used, axis=-2) for rule in rules], []
+    for _ in range(len(ahead)):
+        by_period = [*map(times, by_period[1:] + by_period[:1], laws)]
+        forecasts.append(by_period)
+    for period, own in enumerate(zip(*forecasts, strict=True)):
+        outputs[period] += times(weights, np.concatenate(own, axis=-2))
     return outputs

@@ -11,6 +11,7 @@ from policylab.economy import stacked
 from policylab.economy.case import make_case
 from policylab.economy.policies import solve_case
 from policylab.economy.stacked import solve_together
+from policylab.running import runner
 from policylab.solvers.linalg import solve, solve_or_smallest
 
 BUILT_IN = {"lambda_i": (0.1, 2), "rho_eps": (0, 0.95), "c": (0.05, 0.4), "delta": (0.9, 0.999)}
@@ -119,6 +120,7 @@ def test_a_run_is_the_same_with_stacks_and_without(monkeypatch):
     monkeypatch.setattr(
         stacked, "_solve_stack", lambda *given: stacks.append([*original(*given)]) or stacks[-1]
     )
+    monkeypatch.setattr(runner, "FEWEST_BATCHES", 1)
     together = pl.run(ROUGH, only=TABLES)
     assert sum(map(len, stacks)) > 12 and together.failures
     monkeypatch.setattr(stacked, "LARGEST", 0)

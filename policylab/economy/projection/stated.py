@@ -24,7 +24,8 @@ def stated_table(key: str, case: Case, given: dict[str, Any] | None) -> dict[str
 def _projection(case: Case) -> dict[str, Any]:
     system = case.calibration.system
     assert system.horizon
-    initial, shocks, depths = {}, [], _depths(system)
+    initial: dict[str, float] = {}
+    shocks, depths = [], _depths(system)
     for statement, scalar in system.path:
         name, value = statement.target.name, case.calibration.value(scalar)
         if isinstance(statement, syntax.Announced):
