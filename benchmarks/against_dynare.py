@@ -35,7 +35,8 @@ REGIMES: dict[str, dict[str, Any]] = {
     "average-turmoil": {"is_rate": "average", **TURMOIL},
     "yield-curve": {"lambda_yc": 1},
 }
-WEIGHTS = np.linspace(0.3, 0.7, 21).round(2).tolist()  # lambda_i, for the re-solves
+VALUES = np.linspace(0.3, 0.7, 21).round(2).tolist()  # of the parameter that changes between re-solves
+BETWEEN = 500  # the lab's sweep takes this many steps from each to the next
 QUIET = "irf=0, nograph, noprint, nocorr, ar=0"
 # The shipped model, without the rates that feed nothing back.
 LEAN = policylab.parse_model(
@@ -53,10 +54,10 @@ SAVE_STD = (
 def main() -> None:
     if not shutil.which("octave"):
         sys.exit("This benchmark needs Dynare and Octave: apt-get install dynare octave")
-    print("Re-solving 3MR after a change of lambda_i, standard deviations included: median ms")
+    print("Re-solving 3MR after a change of one parameter, standard deviations included: median ms")
     rows = {
         (is_rate, policy): resolve({"procedure": "3MR", "is_rate": is_rate, "policy": policy})
-        for is_rate, policy in product(("one-month", "average"), POLICIES)
+        for is_rate, policy in product(("one-month", "average"), (*POLICIES, "rule"))
     }
     print(pd.DataFrame(rows).T.to_string(float_format="{:.3g}".format), flush=True)
     print("\nThe 30 cases as whole processes")
@@ -64,24 +65,26 @@ def main() -> None:
 
 
 def resolve(settings: dict[str, Any]) -> dict[str, float]:
-    ours, fixed_point = time_lab(settings)
-    answers = [policylab.solve(lambda_i=weight, **settings).volatilities()[COMPARED] for weight in WEIGHTS]
-    (same, gap), (lean, _) = (time_dynare(mod_file(settings, lean=lean), answers) for lean in (False, True))
+    name = "phi_y" if settings["policy"] == "rule" else "lambda_i"
+    alone, (swept, answers) = time_alone(name, settings), time_sweep(name, settings)
+    (same, gap), (lean, _) = (
+        time_dynare(mod_file(settings, lean=one), name, answers) for one in (False, True)
+    )
     return {
-        "lab": ours,
+        "alone": alone,
+        "in a sweep": swept,
         "Dynare": same,
-        "ratio": same / ours,
+        "ratio": same / swept,
         "lean Dynare": lean,
-        "lean ratio": lean / ours,
-        "fixed-point / exact": fixed_point / ours,
+        "lean ratio": lean / swept,
         "largest gap": gap,
     }
 
 
-def time_dynare(text: str, answers: list[pd.Series]) -> tuple[float, float]:
+def time_dynare(text: str, parameter: str, answers: np.ndarray) -> tuple[float, float]:
     loop = f"""
-        for weight = {WEIGHTS}
-            set_param_value('lambda_i', weight);
+        for value = {VALUES}
+            set_param_value('{parameter}', value);
             tic; [info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, {{}}); seconds = toc;
             dlmwrite('seconds.csv', seconds, '-append'); {SAVE_STD}
         end
@@ -93,14 +96,27 @@ def time_dynare(text: str, answers: list[pd.Series]) -> tuple[float, float]:
         return 1e3 * float(np.median(np.loadtxt(folder / "seconds.csv"))), largest_gap(answers, folder)
 
 
-def time_lab(settings: dict[str, Any]) -> list[float]:
-    """Both methods' median times. They take turns, so that a busy moment slows both."""
-    seconds: dict[str, list[float]] = {"exact": [], "fixed-point": []}
-    for weight, method in product(30 * WEIGHTS, seconds):
+def time_alone(parameter: str, settings: dict[str, Any]) -> float:
+    seconds = []
+    for value in 30 * VALUES:
         start = time.perf_counter()
-        policylab.solve(lambda_i=weight, method=method, **settings).volatilities()
-        seconds[method].append(time.perf_counter() - start)
-    return [1e3 * statistics.median(times) for times in seconds.values()]
+        policylab.solve(**{parameter: value}, **settings).volatilities()
+        seconds.append(time.perf_counter() - start)
+    return 1e3 * statistics.median(seconds)
+
+
+def time_sweep(parameter: str, settings: dict[str, Any]) -> tuple[float, np.ndarray]:
+    """A case's share of a whole run, from its scenario to its table. Dynare's values are among the cases."""
+    count, seconds = BETWEEN * (len(VALUES) - 1) + 1, []
+    axis = {"from": VALUES[0], "to": VALUES[-1], "steps": count}
+    for _ in range(3):
+        start = time.perf_counter()
+        table = policylab.run({"parameters": settings, "compare": {parameter: axis}}, only="volatility")[
+            "volatility"
+        ]
+        seconds.append(time.perf_counter() - start)
+    answers = table[table.variable.isin(COMPARED)]["std"].to_numpy().reshape(count, -1)[::BETWEEN]
+    return 1e3 * statistics.median(seconds) / count, answers
 
 
 def whole_processes() -> pd.DataFrame:
@@ -163,13 +179,16 @@ def one_process_script(cases: list[dict[str, Any]]) -> tuple[str, list[int]]:
 
 def mod_file(settings: dict[str, Any], *, lean: bool = True) -> str:
     is_lean = lean and settings.get("is_rate") != "average" and not settings.get("lambda_yc")
-    text = policylab.solve(LEAN if is_lean else DEFAULT_MODEL, **settings).to_dynare()
-    text = text.replace("planner_objective", "options_.nodecomposition = true;\nplanner_objective")
+    return quiet(policylab.solve(LEAN if is_lean else DEFAULT_MODEL, **settings).to_dynare())
+
+
+def quiet(text: str) -> str:
+    text = re.sub(r"(?m)^shocks;", "options_.nodecomposition = true;\nshocks;", text)
     return re.sub(r"irf=\d+,\s+nograph", QUIET, text)
 
 
-def octave(script: str, folder: Path) -> float:
-    return measure("octave", "--no-gui", "--quiet", "--eval", script, folder=folder).seconds
+def octave(script: str, folder: Path, limit: float | None = None) -> float:
+    return measure("octave", "--no-gui", "--quiet", "--eval", script, folder=folder, limit=limit).seconds
 
 
 def largest_gap(ours: Any, folder: Path) -> float:

@@ -1,25 +1,41 @@
-"""Large models: 25 linked economies in 100 linear equations, and 25 in 200 nonlinear ones."""
+"""Large models: linked economies in 100, 300 and 900 linear equations, and 25 in 200 nonlinear ones.
 
+The linear ones are timed beside Dynare as whole processes, to their standard deviations, which must agree.
+"""
+
+import math
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
+import pandas as pd
+from against_dynare import largest_gap, octave, quiet
+from processes import LAB, measure
+
 import policylab
+from policylab.economy.case import make_case
+from policylab.economy.export import as_dynare_file
 from policylab.models.dynare import read_script
 from policylab.models.model import calibrate
 
+# With its rule, each economy has five equations. Each has a lag, and each shock a persistence of its own.
 TEXT = """
-variable pi[s], y[s], p[s], u[s]  for s = 1..25
-instrument i[s]  for s = 1..25
-shock e[s]: std = 1  for s = 1..25
-define world = mean(y[s], s = 1..25)
-equation pi[s] = 0.6*pi[s](+1) + 0.3*pi[s](-1) + (0.05 + s/100)*y[s] + u[s]  for s = 1..25
-equation y[s] = 0.5*y[s](+1) + 0.4*y[s](-1) - 0.3*(i[s] - pi[s](+1)) + 0.05*world  for s = 1..25
-equation p[s] = p[s](-1) + pi[s]  for s = 1..25
-equation u[s] = s/30*u[s](-1) + e[s]  for s = 1..25
-loss = sum(pi[s]^2 + 0.5*y[s]^2 + 0.1*(i[s] - i[s](-1))^2, s = 1..25)
+variable pi[s], y[s], w[s], u[s]  for s = 1..COUNT
+instrument i[s]  for s = 1..COUNT
+shock e[s]: std = 1  for s = 1..COUNT
+define world = mean(y[s], s = 1..COUNT)
+equation pi[s] = 0.6*pi[s](+1) + 0.3*pi[s](-1) + (0.05 + 0.25*s/COUNT)*w[s] + u[s]  for s = 1..COUNT
+equation y[s] = 0.5*y[s](+1) + 0.4*y[s](-1) - 0.3*(i[s] - pi[s](+1)) + 0.05*world  for s = 1..COUNT
+equation w[s] = 0.5*w[s](-1) + 0.5*y[s]  for s = 1..COUNT
+equation u[s] = 0.85*s/COUNT*u[s](-1) + e[s]  for s = 1..COUNT
+rule i[s] = 0.7*i[s](-1) + 0.3*(2*pi[s] + 0.5*y[s])  for s = 1..COUNT
+loss = sum(pi[s]^2 + 0.5*y[s]^2 + 0.1*(i[s] - i[s](-1))^2, s = 1..COUNT)
 discount = 0.99
 """
+SIZES, POLICIES = (100, 300, 900), ("rule", "commitment", "discretion")
+PATIENCE = 300  # seconds, after which Dynare is stopped
+SAVE_STD = "dlmwrite('std.csv', sqrt(diag(oo_.var)(1:3))', 'precision', 17);"
 # Each economy has sticky prices and capital, and its demand depends on its neighbour's output.
 NONLINEAR = """
 parameters beta alpha delta elas adjust;
@@ -62,12 +78,26 @@ def nonlinear() -> None:
     print(f"Its steady state and matrices at new parameters: {(time.process_time() - start) * 50:.0f} ms")
 
 
+def linear(equations: int, policy: str) -> str:
+    text = TEXT.replace("COUNT", str(equations // 5))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "large.model").write_text(text)
+        command = ("run", "large.model", "--only=volatility", f"--set=policy={policy}")
+        ours = measure(*LAB, *command, folder=folder)
+        case = make_case(policylab.parse_model(text), {"policy": policy})
+        (folder / "large.mod").write_text(quiet(as_dynare_file(case)), encoding="utf-8")
+        theirs = octave(f"dynare large nolog; {SAVE_STD}", folder, PATIENCE)
+        line = f"{equations} equations, {policy:<11}{ours.seconds:6.1f} s{ours.megabytes:6.0f} MB   Dynare "
+        if math.isinf(theirs):
+            return f"{line} over {PATIENCE} s"
+        gap = largest_gap(pd.read_csv(folder / "results/volatility.csv")["std"][:3], folder)
+        return f"{line}{theirs:6.1f} s   gap {gap:.0e}"
+
+
 def main() -> None:
-    for policy in ("commitment", "discretion"):
-        solve, parse = policylab.solve, policylab.parse_model  # imports are not timed
-        start = time.perf_counter()
-        solve(parse(TEXT), policy=policy).volatilities()
-        print(f"100 equations, parsed and solved under {policy}: {time.perf_counter() - start:.2f} s")
+    for equations, policy in product(SIZES, POLICIES):
+        print(linear(equations, policy), flush=True)
     nonlinear()
 
 

@@ -1,6 +1,7 @@
 """Every benchmark, in one run: python benchmarks/run.py [PART]...
 
-The parts "dynare" and "estimation" need Debian's `dynare` and `octave`. Use a quiet machine.
+The parts "dynare", "large", "rules" and "estimation" need Debian's `dynare` and `octave`.
+Use a quiet machine.
 """
 
 import os
@@ -14,7 +15,9 @@ from importlib import import_module
 PARTS = {
     "dynare": "against_dynare",
     "sweeps": "sweeps",
+    "single": "single_solves",
     "large": "large_model",
+    "rules": "optimal_rules",
     "projections": "projections",
     "switching": "switching",
     "estimation": "estimation",

@@ -199,6 +199,7 @@ class Calibration:
             instruments=tuple(self.system.instruments),
             constant=layout.exogenous.index(CONSTANT) if CONSTANT in layout.exogenous else None,
             stack=stack,
+            forecast=layout.forecast,
         )
         return Matrices(problem, layout, weights, self._negative_weights(weights, arrays["outputs"], layout))
 

@@ -143,6 +143,7 @@ class Layout:
             **dict.fromkeys(system.objectives, (len(goals), len(goals))),
             **self._place_shocks(),
         }
+        self.forecast = tuple(sorted({at[2] for name, at, _ in self._entries if name == "outputs" and at[0]}))
         self.template = Template(shapes, self._entries)
         if self.template.size > MAX_ENTRIES:
             raise InputError(

@@ -4,10 +4,13 @@ import hashlib
 import json
 import os
 import shutil
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 from policylab.version import __version__
+
+FORMAT = 2
 
 
 class Checkpoint:
@@ -16,7 +19,7 @@ class Checkpoint:
     def __init__(self, out: Path, *determinants: object) -> None:
         import joblib
 
-        self.folder = out / f".policylab-sweep-{joblib.hash((__version__, *determinants))[:16]}"
+        self.folder = out / f".policylab-sweep-{joblib.hash((__version__, FORMAT, *determinants))[:16]}"
 
     def has(self, number: int) -> bool:
         """A batch that was damaged on disk is run again."""
@@ -25,18 +28,21 @@ class Checkpoint:
         digest, _, content = self._path(number).read_bytes().partition(b"\n")
         return digest == _digest(content)
 
-    def store(self, number: int, text: str) -> None:
+    def store(self, number: int, content: bytes) -> None:
+        """The content is a line of JSON, and then anything."""
         self.folder.mkdir(exist_ok=True)
         unfinished = self._path(number).with_suffix(".part")
-        content = text.encode()
         with open(unfinished, "wb") as file:
             file.writelines([_digest(content), b"\n", content])
             file.flush()
             os.fsync(file.fileno())
         os.replace(unfinished, self._path(number))
 
-    def read(self, number: int) -> Any:
-        return json.loads(self._path(number).read_bytes().partition(b"\n")[2])
+    def read(self, number: int) -> tuple[Any, BytesIO]:
+        """Return the JSON's value, and what follows it."""
+        stream = BytesIO(self._path(number).read_bytes())
+        stream.readline()
+        return json.loads(stream.readline()), stream
 
     def remove(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

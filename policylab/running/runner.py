@@ -70,16 +70,17 @@ class Runner:
     def run_into(self, folder: Path, checkpoint: Checkpoint) -> Results:
         """Run the batches that the checkpoint lacks, then join them all into the folder's tables."""
         missing = [number for number in self._numbers if not checkpoint.has(number)]
-        for number, text in self._execute(_stored_batch, missing):
-            checkpoint.store(number, text)
+        for number, content in self._execute(_stored_batch, missing):
+            checkpoint.store(number, content)
         record = start_record(self.plan, self.job, self.notes)
         record["diagnostics"]["resumed"] = self._cases - self._count(missing)
         written: dict[str, list[str]] = {}
-        for batch in map(checkpoint.read, self._numbers):
+        for batch, rows in map(checkpoint.read, self._numbers):
             add_batch(record, self.job, batch)
             for name, table in batch["tables"].items():
-                with open(folder / f"{name}.csv", "a", encoding="utf-8", newline="") as file:
-                    file.write(table["csv"].partition("\n")[2] if name in written else table["csv"])
+                header = rows.readline()
+                with open(folder / f"{name}.csv", "ab") as file:
+                    file.writelines([header * (name not in written), rows.read(table["bytes"] - len(header))])
                 written[name] = table["text"]
         record["tables"] = {name: written[name] for name in self.table_names if name in written}
         return Results(StoredTables(folder, record["tables"]), record)
@@ -107,10 +108,10 @@ def _numbered_batch(number: int, job: Job, groups: Sequence[Sequence[Point]]) ->
     return number, run_batch(job, groups)
 
 
-def _stored_batch(number: int, job: Job, groups: Sequence[Sequence[Point]]) -> tuple[int, str]:
-    """Run a batch and return it as the text that is stored, so that workers share the formatting too."""
+def _stored_batch(number: int, job: Job, groups: Sequence[Sequence[Point]]) -> tuple[int, bytes]:
+    """Run a batch and return it as it is stored, so that workers share the formatting too."""
     batch = run_batch(job, groups)
-    tables = {
-        name: {"csv": to_csv(table), "text": text_columns(table)} for name, table in batch.tables.items()
-    }
-    return number, json.dumps({**vars(batch), "tables": tables}, default=str)
+    files = {name: to_csv(table).encode() for name, table in batch.tables.items()}
+    tables = {name: {"bytes": len(files[name]), "text": text_columns(batch.tables[name])} for name in files}
+    summary = json.dumps({**vars(batch), "tables": tables}, default=str)
+    return number, b"".join([summary.encode(), b"\n", *files.values()])

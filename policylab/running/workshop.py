@@ -41,14 +41,14 @@ class Workshop:
         numbers = range(self._count, self._count + len(tasks))
         self._count = numbers.stop
         kept = self.checkpoints[-1] if self.checkpoints else None
-        results = {number: kept.read(number) for number in numbers if kept and kept.has(number)}
+        results = {number: kept.read(number)[0] for number in numbers if kept and kept.has(number)}
         self.resumed += len(results)
         missing = [(at, function, task) for at, task in zip(numbers, tasks, strict=True) if at not in results]
         for number, text in (
             run_tasks(_as_text, iter(missing), self._jobs, self._scheduler) if missing else ()
         ):
             if kept:
-                kept.store(number, text)
+                kept.store(number, text.encode())
             results[number] = json.loads(text)
         return [results[number] for number in numbers]
 

@@ -83,6 +83,7 @@ class Problem:
     constant: int | None = None  # the exogenous state that is always one
     chain: Chain | None = None
     stack: Stack = ALONE
+    forecast: tuple[int, ...] | None = None  # if known, the entries of z that the outputs have leads of
 
     def of(self, places: Places) -> "Problem":
         """Some cases of a stack."""

@@ -175,10 +175,8 @@ def _outputs(problem: Problem, rules: Sequence[Array], transitions: Array) -> Ar
     outputs = np.array([times(now, rule) for rule in rules])
     if not ahead.size:
         return outputs
-    (used,) = (np.ones(ahead.size // ahead.shape[-1]) @ np.abs(ahead).reshape(-1, ahead.shape[-1])).nonzero()
-    weights = (
-        ahead.take(used, axis=-1).transpose(*range(1, ahead.ndim - 1), 0, -1).reshape(*now.shape[:-1], -1)
-    )
+    used = np.array(range(problem.sizes.total) if problem.forecast is None else problem.forecast, np.intp)
+    weights = ahead.transpose(*range(1, ahead.ndim - 1), 0, -1)[..., used].reshape(*now.shape[:-1], -1)
     laws, by_period, forecasts = list(transitions), [rule.take(used, axis=-2) for rule in rules], []
     for _ in range(len(ahead)):
         by_period = [*map(times, by_period[1:] + by_period[:1], laws)]
