@@ -13,10 +13,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from policylab.report.margins import PanelMargins
 from policylab.report.style import FAINT, INK, MUTED, Look
+from policylab.report.ticks import Panel
 from policylab.report.words import printable
 
 WIDTH = 7.2  # inches: the text width of a journal page
@@ -68,13 +69,19 @@ def new_figure(
     margins = PanelMargins()
     figure = NotebookFigure(figsize=(width, rows * height + 1.1), dpi=100, facecolor="white", layout=margins)
     FigureCanvasAgg(figure)  # measuring text needs a renderer
-    heading = literal(title, int(width * 11.5), lines=2)
-    figure.suptitle(heading, x=0.008, ha="left", fontsize=FONT + 1, fontweight="bold", color=INK)
-    panels = figure.subplots(rows, columns, sharex=share_x, sharey=share_y, squeeze=False)
+    set_heading(figure, title)
+    panels = figure.subplots(
+        rows, columns, sharex=share_x, sharey=share_y, squeeze=False, subplot_kw={"axes_class": Panel}
+    )
     for panel in panels.flat:
         _dress(panel)
     margins.panels = panels
     return figure, panels
+
+
+def set_heading(figure: Figure, title: str) -> None:
+    heading = literal(title, int(figure.get_figwidth() * 11.5), lines=2)
+    figure.suptitle(heading, x=0.008, ha="left", fontsize=FONT + 1, fontweight="bold", color=INK)
 
 
 def _dress(panel: Axes) -> None:
@@ -119,7 +126,17 @@ def guides(panel: Axes, axis: Literal["x", "y"] = "y") -> None:
 
 
 def zero_line(panel: Axes, axis: Literal["x", "y"] = "y") -> None:
-    (panel.axhline if axis == "y" else panel.axvline)(0, color=MUTED, linewidth=0.6, zorder=1)
+    # Not `axhline`, which works out the limits of every panel that shares the axis each time it is called.
+    style: dict[str, Any] = {"color": MUTED, "linewidth": 0.6, "zorder": 1}
+    if axis == "y":
+        panel.plot([0, 1], [0, 0], transform=panel.get_yaxis_transform(), scalex=False, **style)
+    else:
+        panel.plot([0, 0], [0, 1], transform=panel.get_xaxis_transform(), scaley=False, **style)
+
+
+def ticks_at(panel: Axes, axis: Literal["x", "y"], places: Iterable[float]) -> None:
+    """Fix the ticks, at places within the panel's limits. Unlike `set_xticks`, this builds none of them."""
+    (panel.xaxis if axis == "x" else panel.yaxis).set_major_locator(FixedLocator(list(places)))
 
 
 def log_scale(panel: Axes, axis: Literal["x", "y"], values: Any) -> None:
@@ -151,7 +168,7 @@ def widen_if_flat(panel: Axes) -> None:
 def name_rows(panel: Axes, names: Iterable[str], *, width: int = 26, lines: int = 2) -> None:
     """Put names down the side, the first at the top, at the heights 0, 1, 2 and so on."""
     texts = [literal(name, width, lines) for name in names]
-    panel.set_yticks(range(len(texts)))
+    ticks_at(panel, "y", range(len(texts)))
     panel.yaxis.set_major_formatter(FuncFormatter(lambda place, _: texts[round(place) % len(texts)]))
     panel.set_ylim(len(texts) - 0.5, -0.5)
 

@@ -1,8 +1,9 @@
 """What a report is made of, and how it is gathered from the studies that contribute to it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
@@ -15,11 +16,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Chart:
-    """A chart that is not drawn yet. The caption is plain text."""
+    """A chart that is not drawn yet. The caption is plain text.
+
+    Charts with the same `form` differ only in what `refill` replaces, so when files are written, one figure
+    serves them all in turn.
+    """
 
     name: str
     caption: str
     draw: Callable[[], "Figure"]
+    form: Hashable = None
+    refill: Callable[["Figure"], "Figure"] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +93,16 @@ class Contents:
         views = {make: make(results) for make in dict.fromkeys(one.view for one in contributors)}
         self._parts = [(one, views[one.view]) for one in contributors]
 
-    def findings(self) -> list[str]:
-        sentences = [
-            _joined(sentence, one.caveat(view))
+    @cached_property
+    def _findings(self) -> list[tuple[bool, str]]:
+        return [
+            (one.leads, _joined(sentence, one.caveat(view)))
             for one, view in self._parts
             for sentence in one.findings(view)
         ]
+
+    def findings(self) -> list[str]:
+        sentences = [sentence for _, sentence in self._findings]
         record, tables = self.results.record, ", ".join(self.results.tables)
         cases, solved = (record["diagnostics"].get(key, 0) for key in ("cases", "solved"))
         if tables and not sentences:
@@ -104,7 +115,7 @@ class Contents:
 
     def headlines(self) -> list[str]:
         """The findings that the terminal shows. A run is about its leading studies; the report has all."""
-        leading = sum(len(list(one.findings(view))) for one, view in self._parts if one.leads)
+        leading = sum(leads for leads, _ in self._findings)
         return self.findings()[: leading + 1 if leading else None]
 
     def tables(self) -> list[Table]:

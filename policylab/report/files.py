@@ -1,7 +1,7 @@
 """Write the charts, the LaTeX tables and report.html into a results folder."""
 
-import io
 import warnings
+from collections.abc import Hashable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,23 +9,23 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from policylab.report.contents import Chart, Contents
+from policylab.report.images import png_and_svg, svg_alone
 from policylab.report.latex import latex_table
 from policylab.report.page import report_page
 
-PNG_DPI = 170
 # Files do not depend on the user's matplotlibrc, and a rerun writes the same bytes. Text stays text in SVG.
 _FILE_STYLE: Any = ["default", {"svg.fonttype": "none", "svg.hashsalt": "policylab", "hatch.linewidth": 0.6}]
 
 
 def write_report(contents: Contents, folder: Path) -> None:
-    """Write figures/NAME.png and .svg, latex/NAME.tex and report.html, one chart in memory at a time."""
+    """Write figures/NAME.png and .svg, latex/NAME.tex and report.html."""
     folder = Path(folder)
     drawn = []
     with matplotlib.style.context(_FILE_STYLE), warnings.catch_warnings():
         # The bundled font lacks some scripts. The SVG files, and so the report, use the reader's fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        for chart in contents.charts():
-            png, svg = _images(chart.draw())
+        for chart, figure in _figures(contents.charts()):
+            png, svg = png_and_svg(figure)
             _write(folder / "figures" / f"{chart.name}.png", png)
             _write(folder / "figures" / f"{chart.name}.svg", svg)
             drawn.append((chart, svg))
@@ -38,28 +38,17 @@ def write_report(contents: Contents, folder: Path) -> None:
 def svg_image(chart: Chart) -> bytes:
     """Draw one chart as the report shows it."""
     with matplotlib.style.context(_FILE_STYLE):
-        return _svg(_laid_out(chart.draw()))
+        return svg_alone(chart.draw())
 
 
-def _images(figure: Figure) -> tuple[bytes, bytes]:
-    png = io.BytesIO()
-    _laid_out(figure).savefig(png, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 3})
-    return png.getvalue(), _svg(figure)
-
-
-def _laid_out(figure: Figure) -> Figure:
-    """Laying out is the dearest step, so do it once for all formats."""
-    figure.set_dpi(PNG_DPI)
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    figure.set_layout_engine(None)
-    return figure
-
-
-def _svg(figure: Figure) -> bytes:
-    svg = io.BytesIO()
-    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None})
-    return svg.getvalue()
+def _figures(charts: list[Chart]) -> Iterator[tuple[Chart, Figure]]:
+    """Draw one chart at a time, and keep its figure only if a later one can refill it."""
+    kept: dict[Hashable, Figure] = {}
+    for place, chart in enumerate(charts):
+        figure = chart.refill(kept.pop(chart.form)) if chart.refill and chart.form in kept else chart.draw()
+        if chart.refill and any(later.form == chart.form for later in charts[place + 1 :]):
+            kept[chart.form] = figure
+        yield chart, figure
 
 
 def _write(path: Path, content: bytes) -> None:

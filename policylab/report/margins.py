@@ -6,12 +6,16 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
+
+from policylab.report.ticks import tick_labels
 
 # In inches. The gaps leave room for the last tick label to overhang its panel.
 EDGE = 0.06
 COLUMN_GAP = 0.15
 ROW_GAP = 0.11
+Size = tuple[float, float]
 
 
 class PanelMargins(ConstrainedLayoutEngine):
@@ -28,8 +32,9 @@ class PanelMargins(ConstrainedLayoutEngine):
         panels = self.panels
         if not panels.size or fig.axes != list(panels.flat):
             return super().execute(fig)
-        lefts = [_place_labels([panel.yaxis for panel in column]) for column in panels.T]
-        belows = [_place_labels([panel.xaxis for panel in row]) for row in panels]
+        sizes: dict[Any, Size] = {}
+        lefts = [_place_labels([panel.yaxis for panel in column], sizes) for column in panels.T]
+        belows = [_place_labels([panel.xaxis for panel in row], sizes) for row in panels]
         aboves = [max(_size(panel.title)[1] for panel in row) for row in panels]
         aboves = [above + 0.07 * (above > 0) for above in aboves]
         width, height = fig.get_size_inches()
@@ -54,10 +59,10 @@ class PanelMargins(ConstrainedLayoutEngine):
         return None
 
 
-def _place_labels(axes: list[Axis]) -> float:
+def _place_labels(axes: list[Axis], sizes: dict[Any, Size]) -> float:
     """Put the labels of a row's x axes, or a column's y axes, beyond their ticks. Return the room taken."""
     is_x = axes[0].axis_name == "x"  # type: ignore[attr-defined]
-    ticks = max((_size(text)[is_x] for axis in axes for text in _tick_labels(axis)), default=0)
+    ticks = max((_tick_size(text, sizes)[is_x] for axis in axes for text in tick_labels(axis)), default=0)
     reach = ticks + 0.11 * (ticks > 0)
     shift = ScaledTranslation(-reach * (not is_x), -reach * is_x, axes[0].axes.figure.dpi_scale_trans)
     for axis in axes:
@@ -65,13 +70,15 @@ def _place_labels(axes: list[Axis]) -> float:
     return reach + max(_size(axis.label)[is_x] for axis in axes)
 
 
-def _tick_labels(axis: Axis) -> list[Any]:
-    if not axis.get_visible() or not axis.majorTicks[0].label1.get_visible():
-        return []
-    return axis.get_ticklabels()
+def _tick_size(label: Text, known: dict[Any, Size]) -> Size:
+    """Panels repeat each other's tick labels, so each is measured once."""
+    key = (label.get_text(), label.get_rotation(), hash(label.get_fontproperties()))
+    if key not in known:
+        known[key] = _size(label)
+    return known[key]
 
 
-def _size(artist: Any) -> tuple[float, float]:
+def _size(artist: Any) -> Size:
     if hasattr(artist, "get_text") and not artist.get_text():
         return 0.0, 0.0
     box, dpi = artist.get_window_extent(), artist.figure.dpi

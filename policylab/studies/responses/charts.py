@@ -58,14 +58,19 @@ def charts(run: Arrangement) -> Iterator[Chart]:
             f"Responses to an {kind}innovation of one standard "
             f"deviation{timing}{where}.{note}{series_note(run)}"
         )
-        yield Chart(f"responses-{group.label}", caption, partial(_draw, run, page))
+        yield _chart(run, f"responses-{group.label}", caption, page)
         differences = _differences(page, where, shown) if difference_grids < MOST_DIFFERENCE_GRIDS else None
         if differences:
             difference_grids += 1
             caption = (
                 f"Where the lines above nearly coincide: each response less that with {next(iter(looks))}."
             )
-            yield Chart(f"response-differences-{group.label}", caption, partial(_draw, run, differences))
+            yield _chart(run, f"response-differences-{group.label}", caption, differences)
+
+
+def _chart(run: Arrangement, name: str, caption: str, page: Page) -> Chart:
+    form = (run, *page.shocks, *page.looks.items(), page.responses.shape)
+    return Chart(name, caption, partial(_draw, run, page), form, partial(_refill, page))
 
 
 def _main_shocks(run: Arrangement, table: pd.DataFrame) -> list[str]:
@@ -151,8 +156,21 @@ def _draw(run: Arrangement, page: Page) -> Figure:
         canvas.label(panel, y=run.shock_label(shock))
     year = run.about["periods_per_year"] or 1
     if year > 1 and 2 * year < periods <= 5 * year + 1:
-        panels[0, 0].set_xticks(range(0, periods, year))
+        canvas.ticks_at(panels[0, 0], "x", range(0, periods, year))
     else:
         panels[0, 0].locator_params(axis="x", integer=True)
     canvas.legend(figure, {name: canvas.line_key(look) for name, look in page.looks.items()})
+    return figure
+
+
+def _refill(page: Page, figure: Figure) -> Figure:
+    """Building the panels takes longer than drawing them."""
+    canvas.set_heading(figure, page.title)
+    for panel, place in zip(figure.axes, np.ndindex(page.responses.shape[1:3]), strict=True):
+        _zero, *lines = panel.lines
+        for line, response in zip(lines, page.responses[:, *place], strict=True):
+            line.set_ydata(response)
+        panel.relim()
+    for panel in figure.axes:
+        panel.autoscale()
     return figure

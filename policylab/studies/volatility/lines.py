@@ -101,8 +101,8 @@ def _draw_maturities(
                 bottom.plot(x, percent_change(std[name], std.get(base_name, np.nan)), **style)
         canvas.label(column[0], title=group.label, width=canvas.room(len(groups)) + 3)
         canvas.label(column[-1], x="Maturity, months")
-        if max(x) <= 24:
-            column[-1].set_xticks(range(0, int(max(x)) + 1, 1 if max(x) < 6 else 3 if max(x) <= 12 else 6))
+    if max(x) <= 24:
+        panels[-1, 0].set_xticks(range(0, int(max(x)) + 1, 1 if max(x) < 6 else 3 if max(x) <= 12 else 6))
     for panel in panels.flat:
         canvas.guides(panel)
     panels[0, 0].set_ylim(bottom=0)

@@ -60,16 +60,20 @@ def _draw(
         share_y="all",
     )
     places, _ = offsets(len(lines), 0.72)
-    for row, group in enumerate(groups):
-        present = series(run, group.rows)
-        for (label, line), y in zip(lines.items(), row + places, strict=True):
-            if label not in present:
-                continue
-            rows = present[label].rows
-            std = np.array([by_variable(rows[rows[name] == value], variables) for value in values.values()])
-            for level, points in enumerate((std, percent_change(std, std[0]))):
-                for panel, x in zip(panels[level], points.T, strict=True):
-                    _dumbbell(panel, x, y, line.look, tints)
+    cases = [series(run, group.rows) for group in groups]
+    for (label, line), place in zip(lines.items(), places, strict=True):
+        present = {row: case[label].rows for row, case in enumerate(cases) if label in case}
+        if not present:
+            continue
+        std = np.array(  # (value, setting, variable)
+            [
+                [by_variable(rows[rows[name] == value], variables) for rows in present.values()]
+                for value in values.values()
+            ]
+        )
+        for level, points in enumerate((std, percent_change(std, std[0]))):
+            for column, panel in enumerate(panels[level]):
+                _dumbbells(panel, points[..., column], np.array(list(present)) + place, line.look, tints)
     width = canvas.room(len(variables)) - 2
     reach = max(panel.dataLim.x1 for panel in panels[0])
     for (top, bottom), variable in zip(panels.T, variables, strict=True):
@@ -90,8 +94,10 @@ def _draw(
     return figure
 
 
-def _dumbbell(panel: Any, x: Any, y: float, look: Any, tints: Sequence[float]) -> None:
-    panel.plot(x, np.full(len(x), y), color=look.colour, linewidth=1)
+def _dumbbells(panel: Any, x: Any, y: Any, look: Any, tints: Sequence[float]) -> None:
+    """`x` has a row for each value and a column for each height. The bars are one line with gaps."""
+    bars = np.vstack([x, np.full(len(y), np.nan)])
+    panel.plot(bars.T.ravel(), np.repeat(y, len(bars)), color=look.colour, linewidth=1)
     for value, tint in zip(x, tints, strict=True):
         # The hollow marker is the larger, so that it still shows where the values coincide.
         style = look.point() | {"markersize": 6.5 - 2.5 * tint, "markeredgewidth": 0.8}
