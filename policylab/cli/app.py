@@ -1,7 +1,6 @@
 """The commands, and how failures become exit statuses."""
 
 import gc
-import os
 import signal
 import sys
 from typing import Annotated
@@ -9,6 +8,7 @@ from typing import Annotated
 import typer
 
 from policylab.cli import data, explore, export, fit, implied, replicate, run, scenarios, to_dynare
+from policylab.cli.startup import tune_process
 from policylab.errors import InputError, PolicyLabError
 from policylab.version import __version__
 
@@ -48,10 +48,7 @@ def _lab(
 
 
 def main() -> None:
-    # The matrices are small: several BLAS threads slow them down.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects that never die; collecting them less often shortens every run.
-    gc.set_threshold(50_000)
+    tune_process()
     # Being stopped tidies up just as being interrupted does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from policylab.cli.shared import DEFAULT_OUT, Assignments, Out, finish, parse_assignments, progress_bar
+from policylab.cli.startup import load_numpy_lightly
 
 
 def run(
@@ -24,6 +25,7 @@ def run(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Solve on a Dask cluster.")] = None,
 ) -> None:
     """Run a scenario, and write its tables, charts and report."""
+    load_numpy_lightly()
     from policylab import api
 
     settings = parse_assignments(assignments)
