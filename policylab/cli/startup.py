@@ -12,6 +12,8 @@ _UNUSED_IN_NUMPY = ("f2py", "testing")
 def tune_process() -> None:
     # The matrices are small: several BLAS threads slow them down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would read the record of every installed package, in search of plug-ins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # Imports and charts make many objects that live on, so searching them for garbage often is wasted.
     gc.set_threshold(500_000)
 

@@ -16,8 +16,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from policylab.report.margins import PanelMargins
+from policylab.report.panel import Panel
 from policylab.report.style import FAINT, INK, MUTED, Look
-from policylab.report.ticks import Panel
 from policylab.report.words import printable
 
 WIDTH = 7.2  # inches: the text width of a journal page
@@ -91,8 +91,12 @@ def _dress(panel: Axes) -> None:
     panel.spines[["left", "bottom"]].set(color=MUTED, linewidth=0.6)
     panel.tick_params(labelsize=SMALL, length=2.5, width=0.6, pad=2, color=MUTED, labelcolor=INK)
     for axis in (panel.xaxis, panel.yaxis):
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))
+        axis.set_major_locator(few_ticks())
         axis.set_major_formatter(FuncFormatter(tick_text))
+
+
+def few_ticks(*, integer: bool = False) -> MaxNLocator:
+    return MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3, integer=integer)
 
 
 def tick_text(value: float, _position: object = None) -> str:

@@ -1,11 +1,10 @@
-"""Panels whose ticks are cheap. Matplotlib builds five artists for each tick, even on a hidden axis."""
+"""Axes with cheap ticks. Matplotlib builds five artists for each tick, and some even on a hidden axis."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.axis import Axis, Tick, XAxis, YAxis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
@@ -117,22 +116,9 @@ def _draw_at_each(line: Line2D, along: int, places: list[float], renderer: Rende
         line.set_data(own)
 
 
-class _StampedXAxis(_StampedAxis, XAxis):
+class StampedXAxis(_StampedAxis, XAxis):
     pass
 
 
-class _StampedYAxis(_StampedAxis, YAxis):
+class StampedYAxis(_StampedAxis, YAxis):
     pass
-
-
-class Panel(Axes):
-    def clear(self) -> None:
-        super().clear()
-        for spine in self.spines.values():
-            spine.set_position(("outward", 0))  # in matplotlib, a side effect of making the first tick
-
-    def _init_axis(self) -> None:
-        """The hook by which matplotlib's own projections choose their axes. Without it, this is `Axes`."""
-        self.xaxis, self.yaxis = _StampedXAxis(self, clear=False), _StampedYAxis(self, clear=False)
-        for side, spine in self.spines.items():
-            spine.register_axis(self.xaxis if side in ("top", "bottom") else self.yaxis)

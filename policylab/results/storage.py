@@ -111,20 +111,21 @@ def text_columns(table: pd.DataFrame) -> list[str]:
 
 def to_csv(table: pd.DataFrame) -> str:
     """Return the table at full precision, with no text that a spreadsheet would take for a formula."""
-    guarded = {}
-    for name in text_columns(table):
-        risky = [
-            one for one in table[name].unique() if isinstance(one, str) and one.startswith(_FORMULA_STARTS)
-        ]
-        if risky:
-            guarded[name] = table[name].astype(object).replace({one: f"'{one}" for one in risky})
-    table = table.assign(**guarded)
     if len(table) >= _LONG_TABLE and table.shape[1] > 1:
         columns = _joined_cells(table)
         if all(columns):
             rows = "\n".join(map(",".join, zip(*columns, strict=True)))
             return table[:0].to_csv(index=False, lineterminator="\n") + rows + "\n"
-    return str(table.to_csv(index=False, lineterminator="\n"))
+    guarded = {}
+    for name in text_columns(table):
+        risky = {one: _guarded(one) for one in table[name].unique() if _guarded(one) is not one}
+        if risky:
+            guarded[name] = table[name].astype(object).replace(risky)
+    return str(table.assign(**guarded).to_csv(index=False, lineterminator="\n"))
+
+
+def _guarded(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 
 def _joined_cells(table: pd.DataFrame) -> list[list[str]]:
@@ -151,7 +152,8 @@ def _cells(column: pd.Series) -> list[str]:
     if column.dtype in _NUMBERS:
         texts = list(map(repr, values))
     elif all(isinstance(one, str) and one and one.isprintable() for one in values):
-        texts = pd.Series(values).to_csv(index=False, header=False, lineterminator="\n").splitlines()
+        guarded = pd.Series(list(map(_guarded, values)))
+        texts = guarded.to_csv(index=False, header=False, lineterminator="\n").splitlines()
     else:
         return []
     return np.array([*texts, ""], dtype=object)[codes].tolist()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from policylab.report import canvas
@@ -31,6 +32,10 @@ class Page:
     variables: Sequence[str]
     looks: dict[str, Look]
     responses: Any  # (series, shock, variable, period)
+
+    @property
+    def has_markers(self) -> bool:
+        return bool(self.responses.shape[-1] < 3)
 
 
 def charts(run: Arrangement) -> Iterator[Chart]:
@@ -69,8 +74,8 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 
 
 def _chart(run: Arrangement, name: str, caption: str, page: Page) -> Chart:
-    form = (run, *page.shocks, *page.looks.items(), page.responses.shape)
-    return Chart(name, caption, partial(_draw, run, page), form, partial(_refill, page))
+    form = (run, *page.shocks, *page.looks.items(), page.has_markers)
+    return Chart(name, caption, partial(_draw, run, page), form, partial(_refill, run, page))
 
 
 def _main_shocks(run: Arrangement, table: pd.DataFrame) -> list[str]:
@@ -140,37 +145,41 @@ def _draw(run: Arrangement, page: Page) -> Figure:
         share_x="all",
         share_y="row" if comparable(run, page.variables) else "none",
     )
-    periods = page.responses.shape[-1]
     for (row, column), panel in np.ndenumerate(panels):
         # Ticks take most of the time to draw, and inner panels share those of the outer ones.
         panel.xaxis.set_visible(row == len(page.shocks) - 1)
         panel.yaxis.set_visible(column == 0 or not comparable(run, page.variables))
         canvas.zero_line(panel)
         for look, response in zip(page.looks.values(), page.responses[:, row, column], strict=True):
-            panel.plot(response, **look.line(markers=periods < 3))
+            panel.plot(response, **look.line(markers=page.has_markers))
     width = canvas.room(len(page.variables)) + 1
     for stack, variable in zip(panels.T, page.variables, strict=True):
         canvas.label(stack[0], title=f"{run.label(variable)}\n({run.unit(variable)})", width=width)
         canvas.label(stack[-1], x=run.periods)
     for panel, shock in zip(panels[:, 0], page.shocks, strict=True):
         canvas.label(panel, y=run.shock_label(shock))
-    year = run.about["periods_per_year"] or 1
-    if year > 1 and 2 * year < periods <= 5 * year + 1:
-        canvas.ticks_at(panels[0, 0], "x", range(0, periods, year))
-    else:
-        panels[0, 0].locator_params(axis="x", integer=True)
+    _tick_periods(run, page, panels[0, 0])
     canvas.legend(figure, {name: canvas.line_key(look) for name, look in page.looks.items()})
     return figure
 
 
-def _refill(page: Page, figure: Figure) -> Figure:
+def _refill(run: Arrangement, page: Page, figure: Figure) -> Figure:
     """Building the panels takes longer than drawing them."""
     canvas.set_heading(figure, page.title)
     for panel, place in zip(figure.axes, np.ndindex(page.responses.shape[1:3]), strict=True):
         _zero, *lines = panel.lines
         for line, response in zip(lines, page.responses[:, *place], strict=True):
-            line.set_ydata(response)
+            line.set_data(np.arange(len(response)), response)
         panel.relim()
     for panel in figure.axes:
         panel.autoscale()
+    _tick_periods(run, page, figure.axes[0])
     return figure
+
+
+def _tick_periods(run: Arrangement, page: Page, panel: Axes) -> None:
+    periods, year = page.responses.shape[-1], run.about["periods_per_year"] or 1
+    if year > 1 and 2 * year < periods <= 5 * year + 1:
+        canvas.ticks_at(panel, "x", range(0, periods, year))
+    else:
+        panel.xaxis.set_major_locator(canvas.few_ticks(integer=True))
