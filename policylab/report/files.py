@@ -14,7 +14,11 @@ from policylab.report.latex import latex_table
 from policylab.report.page import report_page
 
 # Files do not depend on the user's matplotlibrc, and a rerun writes the same bytes. Text stays text in SVG.
-_FILE_STYLE: Any = ["default", {"svg.fonttype": "none", "svg.hashsalt": "policylab", "hatch.linewidth": 0.6}]
+# Unhinted text has the same width at any resolution, so one layout fits both formats.
+_FILE_STYLE: Any = [
+    "default",
+    {"svg.fonttype": "none", "svg.hashsalt": "policylab", "hatch.linewidth": 0.6, "text.hinting": "none"},
+]
 
 
 def write_report(contents: Contents, folder: Path) -> None:
