@@ -134,7 +134,7 @@ def _enlarged(transform: Transform) -> Affine2D:
     return Affine2D(_ZOOM_ROWS * transform.get_matrix())
 
 
-def _enlarged_clip(gc: GraphicsContextBase) -> GraphicsContextBase:
+def _enlarged_clip(gc: Any) -> GraphicsContextBase:
     """Widths and dashes are in points, so only the clip depends on the resolution."""
     box, (path, transform) = gc.get_clip_rectangle(), gc.get_clip_path()
     if box is None and path is None:
@@ -143,7 +143,7 @@ def _enlarged_clip(gc: GraphicsContextBase) -> GraphicsContextBase:
     enlarged.copy_properties(gc)
     if box is not None:
         enlarged.set_clip_rectangle(Bbox(box.get_points() * _ZOOM))
-    if path is not None and transform is not None:
+    if path is not None:
         enlarged.set_clip_path(TransformedPath(path, _enlarged(transform)))
     return enlarged
 

@@ -113,7 +113,7 @@ def _draw_at_each(line: Line2D, along: int, places: list[float], renderer: Rende
     try:
         line.draw(renderer)
     finally:
-        line.set_data(own)
+        line.set_data(*own)
 
 
 class StampedXAxis(_StampedAxis, XAxis):
