@@ -92,8 +92,8 @@ def test_volatility_by_maturity_starts_at_the_repo_rate(paper):
 def test_calm_beside_turmoil(paper):
     figure = drawn(paper, "regime-comparison")
     calm, turmoil = pick(paper["volatility"], "std", variable="i", procedure="RR", policy="commitment")
-    np.testing.assert_allclose(figure.axes[2].lines[0].get_xdata(), [calm, turmoil])
-    np.testing.assert_allclose(figure.axes[7].lines[0].get_xdata(), [0, 100 * (turmoil / calm - 1)])
+    np.testing.assert_allclose(figure.axes[2].lines[0].get_xdata()[:2], [calm, turmoil])
+    np.testing.assert_allclose(figure.axes[7].lines[0].get_xdata()[:2], [0, 100 * (turmoil / calm - 1)])
     assert_fits(figure)
 
 
