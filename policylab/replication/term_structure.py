@@ -1,7 +1,7 @@
 """The printed numbers of the four term-structure papers, beside the lab's own."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from math import nan
 
 import numpy as np
@@ -27,11 +27,12 @@ from policylab.replication.term_structure_lattices import dillen_exact_yield, re
 
 
 def term_structure_checks() -> pd.DataFrame:
-    """Columns paper, item, printed, ours, tolerance, holds and note, computed afresh.
+    """Columns paper, item, printed, ours, tolerance, holds, note and date_chosen, computed afresh.
 
     A tolerance is half the last printed digit unless the note says otherwise. A claim with no printed
     number has neither `printed` nor `tolerance`, and `ours` is the figure that decides it. `ours` is empty
-    where the data are not public; such a row does not hold.
+    where the data are not public; such a row does not hold. `date_chosen` marks a row whose meeting date
+    was searched for or fitted so that it would hold.
     """
     papers = {
         "Dillén (2008)": _dillen,
@@ -50,6 +51,7 @@ class _Row:
     tolerance: float
     holds: bool
     note: str
+    date_chosen: bool = False
 
 
 def _number(item: str, printed: float, ours: float | Array, tolerance: float, note: str = "") -> _Row:
@@ -102,10 +104,12 @@ def _dillen() -> Iterator[_Row]:
     calendar, case = even_calendar(first=0.075), nelson_siegel_case(Dillen(kappa=12 * 0.077))
     yield _number("Beta in the Nelson-Siegel case", 43.6, case.beta, 0.05)
     per_gap = nelson_siegel_factors(case, {"x": case.x_star + 0.01}, calendar).curvature
-    note = "With sigma / sqrt(2 kappa) for footnote 17's sigma / (2 kappa), and a meeting 0.075 years off."
-    yield _number(
-        "Sigma from the curvature factor", 0.033, 0.024 / per_gap * (2 * case.kappa) ** 0.5, 5e-4, note
+    note = (
+        "With sigma / sqrt(2 kappa) for footnote 17's sigma / (2 kappa), and a meeting 0.075 years off. "
+        "The paper gives no date, and others give 0.031 to 0.035."
     )
+    sigma = 0.024 / per_gap * (2 * case.kappa) ** 0.5
+    yield replace(_number("Sigma from the curvature factor", 0.033, sigma, 5e-4, note), date_chosen=True)
 
     def error(years: float, r: float, x: float) -> Array:
         exact = dillen_exact_yield(model, years, calendar.times(years), r=r, x=x)
@@ -215,7 +219,8 @@ def _piazzesi_responses(model: Piazzesi) -> Iterator[_Row]:
                 labels, printed[name], 100 * shock * loadings.on(name), strict=True
             ):
                 item = f"Response to {name} at {label}, {timing}, bp"
-                yield _number(item, value, ours, 3 if name == "s" else 1, note)
+                row = _number(item, value, ours, 3 if name == "s" else 1, note)
+                yield replace(row, date_chosen=days == 6)
     years = np.arange(1, 41) / 8
     peak = years[model.loadings(years, _in_days(6)).on("z").argmax()]
     yield _number("Peak of the loading on z, years", 2, peak, 0.5)
@@ -240,7 +245,8 @@ def _renne() -> Iterator[_Row]:
         )
         for upper, lower, values, ours in zip(PHASES[:2], PHASES[1:], printed, gaps, strict=True):
             for life, value, gap in zip(days, values, ours, strict=True):
-                yield _number(f"Figure 4, {date}, {upper} less {lower}, {life} days, bp", value, gap, 2, note)
+                item = f"Figure 4, {date}, {upper} less {lower}, {life} days, bp"
+                yield replace(_number(item, value, gap, 2, note), date_chosen=True)
     yield _unavailable(
         "Figure 4, levels", "They need each day's spread, and rho1* and rho2* to more digits than printed."
     )

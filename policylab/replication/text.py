@@ -11,12 +11,17 @@ from policylab.results.results import Results
 WIDTH = 100
 
 
+def summary(results: Results) -> str:
+    return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent="  ") for line in _totals(results))
+
+
 def as_text(results: Results) -> str:
+    """Every item, and then the summary."""
     parts = (
         _coefficients(results["coefficients"]),
         _conclusions(results["conclusions"]),
         _term_structure(results["term_structure"]),
-        _totals(results),
+        (_heading("In all"), summary(results)),
     )
     return "\n".join(line for part in parts for line in part)
 
@@ -66,20 +71,29 @@ def _term_structure(table: pd.DataFrame) -> Iterator[str]:
             ]
             known = ", ".join(figure for figure in figures if not figure.endswith("nan"))
             verdict = "not testable" if pd.isna(row.ours) else _verdict(row.holds)
+            verdict = "date chosen" if row.holds and row.date_chosen else verdict
             yield _wrapped(f"{row.item}{f': {known}' if known else ''}. {row.note}".strip(), verdict)
 
 
 def _totals(results: Results) -> Iterator[str]:
-    yield _heading("In all")
+    yield "Gerlach-Kristen and Rudolf (2010)"
     for policy, rows in results["coefficients"].groupby("policy"):
         counts = rows.groupby("table")["holds"].agg(["sum", "size"]).itertuples()
         listed = ", ".join(f"Table {number}: {held} of {size}" for number, held, size in counts)
-        yield f"Coefficients that match under {policy}. {listed}."
+        yield f"- Coefficients that match under {policy}. {listed}."
     held = results["conclusions"]["holds"]
-    yield f"Conclusions of the text: {held.sum()} hold and {(~held).sum()} do not."
+    yield f"- Conclusions of the text: {held.sum()} hold and {(~held).sum()} do not."
     checks = results["term_structure"]
-    untested = checks["ours"].isna().sum()
-    yield (
-        f"Term-structure papers: {checks['holds'].sum()} items reproduce, "
-        f"{(~checks['holds']).sum() - untested} do not, and {untested} need data that are not public."
-    )
+    verdicts = {
+        "reproduce": checks["holds"] & ~checks["date_chosen"],
+        "with a chosen date": checks["holds"] & checks["date_chosen"],
+        "do not": ~checks["holds"] & checks["ours"].notna(),
+        "not testable": checks["ours"].isna(),
+    }
+    counted = pd.DataFrame(verdicts).groupby(checks["paper"], sort=False).sum()
+    counted.loc["All four"] = counted.sum()
+    yield ""
+    yield f"{'Term-structure items':<22}" + "   ".join(verdicts)
+    for paper, numbers in counted.iterrows():
+        yield f"{paper:<22}" + "   ".join(f"{numbers[name]:>{len(name)}}" for name in verdicts)
+    yield "A chosen date is a meeting date that was searched for or fitted, so those items prove less."

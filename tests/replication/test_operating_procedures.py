@@ -1,7 +1,7 @@
 import pytest
 
 import policylab as pl
-from policylab.replication.text import as_text
+from policylab.replication.text import as_text, summary
 
 
 @pytest.fixture(scope="module")
@@ -34,3 +34,9 @@ def test_the_text_says_plainly_what_fails(results):
     text = as_text(results)
     assert "DOES NOT HOLD  Section 4.1. Under discretion 3MR" in text
     assert "0.669   0.701*" in text
+
+
+def test_the_summary_is_short_and_accounts_for_every_item(results):
+    lines = summary(results).splitlines()
+    counts = [int(word) for word in next(one for one in lines if one.startswith("All four")).split()[2:]]
+    assert len(lines) < 20 and counts[:2] == [47, 43] and sum(counts) == len(results["term_structure"])

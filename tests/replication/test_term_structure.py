@@ -12,7 +12,7 @@ def checks():
 
 
 def test_the_table_has_its_columns_and_all_four_papers(checks):
-    assert list(checks) == ["paper", "item", "printed", "ours", "tolerance", "holds", "note"]
+    assert list(checks) == ["paper", "item", "printed", "ours", "tolerance", "holds", "note", "date_chosen"]
     assert checks.holds.dtype == bool
     assert checks.paper.nunique() == 4
     assert checks["item"].is_unique
@@ -82,3 +82,13 @@ def test_capping_realdons_probability_lowers_the_yield(k, error, digit):
     formula = model.loadings(2).rates({"x": 0.02, "y": 0.06, "s": 0})[0]
     exact = realdon_signed_yield(model, 2, np.arange(1, 16) / 8, x=0.02, y=0.06)
     assert 100 * (exact - formula) == pytest.approx(error, abs=digit / 2)
+
+
+def test_items_with_a_chosen_meeting_date_are_counted_apart(checks):
+    chosen = checks[checks.date_chosen]
+    assert chosen.groupby("paper").size().to_dict() == {
+        "Dillén (2008)": 1,
+        "Piazzesi (2005)": 12,
+        "Renne (2017)": 30,
+    }
+    assert not checks.note[~checks.date_chosen].str.contains("by search|fitted").any()
