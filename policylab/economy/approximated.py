@@ -12,6 +12,12 @@ def approximation_notes(case: Case) -> Iterator[str]:
     verdict = calibration.verdict
     units = "the variables' logarithms" if approximation.in_logs else "the variables' own units"
     yield f"The model is nonlinear. Results are first order, in {units}, and the means are its steady state."
+    if not approximation.in_logs and not any(approximation.levels(calibration.values).values()):
+        yield (
+            f"{approximation.first_nonlinear_statement}: this makes the model nonlinear. Every variable is "
+            "zero in the steady state, so a product of two drops out of an equation, and a product of three "
+            "out of the loss."
+        )
     yield from verdict.notes
     for where in approximation.kinks[:5]:
         yield (

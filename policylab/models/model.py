@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from policylab.checks import file_name, finite_number, is_whole, require
-from policylab.errors import choose, unknown_name
+from policylab.errors import InputError, choose, unknown_name
 from policylab.files.text import read_text
 from policylab.models import syntax
 from policylab.models.calibration import Calibration, Compiled
@@ -190,4 +190,12 @@ def with_rule(
         syntax.Optimise(name, syntax.Interval(*ends), where="[rule]") for name, ends in optimise.items()
     ]
     statements = (*added, *kept, *(rules.statements if rules else ()), *bounds)
-    return Model(replace(model._source, statements=statements))
+    ruled = Model(replace(model._source, statements=statements))
+    approximation = ruled._compile({}).system.approximation
+    if approximation and approximation.is_nonlinear and not model._compile({}).system.is_nonlinear:
+        # Its variables are deviations, so a product of them would drop out and leave another rule.
+        raise InputError(
+            f"{approximation.first_nonlinear_statement}: this rule is nonlinear, but {model.name} is linear. "
+            "Write a linear rule; for a floor or a ceiling, use [bounds]."
+        )
+    return ruled

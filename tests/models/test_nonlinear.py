@@ -228,6 +228,27 @@ def test_a_definition_may_trend_or_be_a_state():
     assert solved.means().tolist() == pytest.approx([level, 2 * level**2])
 
 
+@pytest.mark.parametrize(("old", "new", "line"), [("0.1*x", "0.1*x + x*u", 6), ("= pi^2", "= x^4 + pi^2", 9)])
+def test_a_product_of_deviations_drops_out_with_a_note_on_its_line(old, new, line):
+    text = LINEAR.format(pi="pi")
+    solved = solve(text.replace(old, new))
+    assert solved.volatilities().tolist() == pytest.approx(solve(text).volatilities().tolist())
+    assert any(note.startswith(f"model, line {line}: ") and "drops out" in note for note in solved.notes)
+    assert not any("drops out" in note for note in solve(GROWTH).notes)
+
+
+def test_a_scenarios_rule_may_be_nonlinear_only_if_its_model_is():
+    def run(text):
+        scenario = {"model": parse_model(text), "rule": {"equations": ["i = 2*(exp(pi) - 1)"]}}
+        return policylab.run(scenario, set={"policy": "rule"}, only="volatility")["volatility"]["std"]
+
+    linear = LINEAR.format(pi="pi")
+    expected = solve(linear.replace("1.5*pi + 0.2*x(-1)", "2*pi"), policy="rule").volatilities()
+    assert run(LINEAR.format(pi="log(1 + pi)")).tolist() == pytest.approx(expected.tolist())
+    with pytest.raises(InputError, match="this rule is nonlinear, but model is linear"):
+        run(linear)
+
+
 def test_a_bound_that_is_slack_in_the_steady_state_is_noted():
     solved = solve(f"{ONE}equation x = max(0, 1 + e)")
     assert solved.volatilities()["x"] == 1 and "line 3: the branch that holds" in solved.notes[-1]

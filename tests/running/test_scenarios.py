@@ -107,7 +107,7 @@ def test_variants_give_the_clean_files_result(tmp_path, content):
         ("[compare]\nc = {from=0, to=1, steps=2000}\na_y = {from=0, to=1, steps=2000}", "4,000,000 cases"),
         ("[sample]\ndraws = 5\nranges = { c = [1, 0] }", "low below high"),
         ("[determinacy]\nphi_pi = [1, 2]\nphi_y = [0, 1]", 'needs policy = "rule"'),
-        ("[rule]\nequations = ['i = pi*y']", "nonlinear"),
+        ("[rule]\nequations = ['i = pi*y']", r"\[rule\], line 1: this rule is nonlinear, but .* is linear"),
         ("model = 'gerlach'", "Unknown model"),
         ("model = 'mine.model'", "There is no file"),
         ("regimes = 3", "regimes must be a table"),

@@ -109,14 +109,21 @@ class Approximation:
     @property
     def first_nonlinear_equation(self) -> str:
         """Where the equations first stop being linear; empty if they never do."""
-        graph = self._graph
-        return next(
-            (graph.places[one] for one in graph.behind(self._equations) if graph.degrees[one] > 1), ""
-        )
+        return self._first_beyond(1, self._equations)
+
+    @property
+    def first_nonlinear_statement(self) -> str:
+        """The same among rules and definitions too, or else where the loss stops being quadratic."""
+        loss = [self._model.loss.residual] if self._model.loss else []
+        return self._first_beyond(1, self._model.dynamics) or self._first_beyond(2, loss)
 
     @property
     def kinks(self) -> list[str]:
         return list(dict.fromkeys(self._graph.places[node] for node in self._tape.kinks))
+
+    def _first_beyond(self, degree: int, results: Iterable[Node]) -> str:
+        graph = self._graph
+        return next((graph.places[one] for one in graph.behind(results) if graph.degrees[one] > degree), "")
 
     def _run(self, *numbers: float) -> list[float]:
         inputs, guesses = self._split(numbers)
