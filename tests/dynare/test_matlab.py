@@ -45,6 +45,10 @@ def value(read):
         ("k = 5;\nif k < 2\n h = unknown(1);\nelse if k > 4\n h = 3;\nend\nend", 3),
         ("h = 1; if 0, error('no'); end", 1),
         ("h = 2; kept = options_; options_.loglinear = 1; options_ = kept;", 2),
+        ("h = 1 + mod(0.3, 0.1) + rem(0.3, 0.1) + mod(0.35, 0.1);", 1.05),
+        ("h = 1; verbatim;\n#{\nh = 2;\n#}\nend;", 1),
+        ("eval([name ' = 1']); text = ['g = ' name]; eval(text); feval('disp', g); h = 2;", 2),
+        ("eval(sprintf('print -depsc %s', name)); plot(eval(name)); h = 2;", 2),
     ],
 )
 def test_what_is_worked_out(lines, expected, value):
@@ -67,9 +71,18 @@ def test_what_is_worked_out(lines, expected, value):
         ("k = 0; h = 1; while rand > 0.5, if k, h = 2; end, k = 1; end", "inside a MATLAB if or loop"),
         ("v = [1 2]; v(pick) = 3; h = v(1);", "pick has no value"),
         ("v = [1 2]; v(1) = []; h = v(1);", "different sizes"),
-        ("v = [1 2]; eval(text); h = v(1);", "may change v"),
-        ("eval(text); h = pi;", "may change pi"),
-        ("eval(text); h = gamma(2);", "may change gamma"),
+        ("v = [1 2]; eval([name '= 1']); h = v(1);", "may change v"),
+        ("eval([name '= 1']); h = pi;", "may change pi"),
+        ("eval([name '= 1']); h = gamma(2);", "may change gamma"),
+        ("eval(text); h = 1;", "not spelt out"),
+        ("text = 'g = 1'; text = fgetl(file); eval(text); h = 1;", "not spelt out"),
+        ("eval(['calibrate_' country]); h = 1;", "not spelt out"),
+        ("feval(sprintf('calibrate_%d', 1)); h = 1;", "not spelt out"),
+        ("t = 'M_.'; u = 'params(1) = 2'; eval([t u]); h = 1;", "may set parameters"),
+        ("f = str2func(['set_' 'param_value']); f('b', 2); h = 1;", "may set parameters"),
+        ("h = 1; ++h;", "may change h"),
+        ("h = 1; g = 1 + (h = 3);", "may change h"),
+        ("ans = 1; 2 + 1; h = ans;", "may change ans"),
         ("h = 1; clear h", "may change h"),
         ("h = 1; load missing", "there is no file missing"),
         ("h = 1; error('bad calibration');", "the file stops here"),
@@ -101,6 +114,7 @@ def test_what_is_not(lines, message, value):
         ({"f": "function y = f\nglobal h\nh = 2; y = 1;"}, "b = f();", "may change h"),
         ({"f": "function f\nglobal M_\nM_.params(strcmp(n, 'a')) = 2;"}, "feval('f');", "may set"),
         ({"f": "function f\nglobal options_\noptions_.loglinear = 1;"}, "f;", "may set"),
+        ({"outer": "eval(['calibrate_' country])"}, "outer", "may set"),
         ({"norminv": "function y = norminv(p)\ny = 1;"}, "h = norminv(0.2);", "calls norminv.m"),
     ],
 )
@@ -123,6 +137,12 @@ def test_solving_from_matlab_may_run_the_steady_state_block(read):
     assert read(text % "").steps[0].model.parameters["a"] == 1
     with pytest.raises(InputError, match="line 3: this may have run steady_state_model, which changes b"):
         read(text % "[dr, info, M_, oo_] = resol(0, M_, options_, oo_);")
+
+
+def test_an_unknown_variance_is_not_blamed_on_a_covariance(read):
+    text = "var x; varexo e u; model; x = e + u; end;\nh = mine();\n"
+    with pytest.raises(InputError, match="line 2: cannot work out h"):
+        read(text + "shocks; var e = h; var u = 1; var e, u = 0; end; stoch_simul;")
 
 
 def test_load(value, tmp_path):

@@ -20,7 +20,16 @@ def _inverse(x: float) -> float:
 
 
 def _modulo(x: float, divisor: float) -> float:
-    return x % divisor if divisor else x
+    return _unless_multiple(x, divisor, x % divisor) if divisor else x
+
+
+def _remainder(x: float, divisor: float) -> float:
+    return _unless_multiple(x, divisor, math.fmod(x, divisor))
+
+
+def _unless_multiple(x: float, divisor: float, rest: float) -> float:
+    """MATLAB allows for rounding in a fractional divisor, so mod(0.3, 0.1) is zero."""
+    return 0.0 if divisor % 1 and math.isclose(x / divisor, round(x / divisor), rel_tol=2.0**-52) else rest
 
 
 def _both(one: float, other: float) -> bool:
@@ -72,7 +81,7 @@ FUNCTIONS: Table = {
     "inv": (_inverse, (1,)),
     "power": (math.pow, (2,)),
     "mod": (_modulo, (2,)),
-    "rem": (math.fmod, (2,)),
+    "rem": (_remainder, (2,)),
     "&": (_both, (2,)),
     "|": (_either, (2,)),
 }

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from policylab.errors import InputError
 from policylab.files.text import read_text
+from policylab.models.dynare.built_text import runs_unknown_code
 
 MAX_FILES = 200
 MAX_FOLDERS = 200
@@ -91,6 +92,7 @@ class Companions:
                 model |= bool(SETS_PARAMETERS.search(text)) or len(seen) > MAX_FILES
                 model |= has_model and bool(WRITES_MODEL.search(text) or _REPLACES_MODEL.search(text))
                 model |= has_model and bool(re.search(r"(?:eval|assignin).*'(?:M_\.params|M_')", text))
+                model |= has_model and any(runs_unknown_code(line.strip(), {}) for line in text.split("\n"))
                 everything |= bool(words & (RUNS_TEXT | {"clear"} if is_shared else {"evalin", "assignin"}))
                 saves |= bool(words & WRITES_FILES)
                 names |= words if is_shared else shared

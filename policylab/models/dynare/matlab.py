@@ -10,6 +10,7 @@ from pathlib import Path
 
 from policylab.errors import InputError
 from policylab.models.dynare import stored
+from policylab.models.dynare.built_text import outline, runs_unknown_code
 from policylab.models.dynare.companions import (
     RUNS_TEXT,
     SETS_PARAMETERS,
@@ -31,6 +32,8 @@ from policylab.models.syntax import Call, Number
 
 _PATH = re.compile(r"\b[A-Za-z_]\w*+(?:\.[A-Za-z_]\w*+)*+")
 _SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
+# Octave also assigns within an expression, as in `f(h = 3)` or `++h`.
+_ASSIGNED_WITHIN = re.compile(r"[(,]\s*([A-Za-z_]\w*+)\s*[-+*/^]?=(?!=)|(?:\+\+|--)([A-Za-z_]\w*)")
 _SOLVERS = re.compile(r"\b(stoch_simul|discretionary_policy|ramsey_policy|osr|resol)\s*\(")
 _FINDS_STEADY_STATE = re.compile(
     r"\b(?:stoch_simul|\w+_policy|resol|steady_?|check|resid|evaluate_steady\w*)\b"
@@ -109,6 +112,7 @@ class Bystander:
         self._copies: dict[str, tuple[Cell, Options]] = {}  # of options_, by name
         self._saved: list[str] = []  # the skipped statements that write files
         self._has_model_text = False  # whether some text, if it were run, would write to the model
+        self._texts: dict[str, str] = {}  # the outlines of the variables that were last set to text
 
     def read(self, statement: Matlab) -> None:
         text, place, word, controls = statement.text, statement.place, statement.word, self.workspace.controls
@@ -141,19 +145,25 @@ class Bystander:
             return
         reaches = [companions.reach(name) for name in words if companions.text(name) is not None]
         runs_text = word in RUNS_TEXT or bool(words & (RUNS_TEXT - {"load", "run", "source"}))
+        target, value = sides(text)
+        built, is_unknown = outline(value or text, self._texts), runs_unknown_code(text, self._texts)
+        if target.isidentifier() and re.search("['\"]", value):
+            self._texts[target] = built
         self._has_model_text |= bool(
-            WRITES_MODEL.search(text) or re.search(r"""['"]M_(?:\.params|['"])""", text)
+            WRITES_MODEL.search(f"{text}\n{built}") or re.search(r"""['"]M_(?:\.params|['"])""", text)
         )
         is_hidden = word in ("run", "source") or (text == word and not companions.is_complete)
         is_known = reaches or word in (*_DOES_NOTHING, *CLOSERS) or word in self._values.workspace
         if (
-            SETS_PARAMETERS.search(text)
+            SETS_PARAMETERS.search(f"{text}\n{built}")
             or any(one.model for one in reaches)
             or (runs_text and self._has_model_text)
         ):
             workspace.unsettle(place, "this MATLAB may set parameters or shocks")
         elif word == "dynare" or (is_hidden and not is_known):
             workspace.unsettle(place, "this MATLAB runs a file that the lab cannot look at")
+        elif is_unknown:
+            workspace.unsettle(place, "this MATLAB runs text that is not spelt out, and may set parameters")
         if _FINDS_STEADY_STATE.search(text) or any(
             _FINDS_STEADY_STATE.search(companions.text(one) or "") for one in words
         ):
@@ -167,6 +177,8 @@ class Bystander:
             workspace.forget_among(words - {word} if is_listed else set(self._values.workspace), place)
         for reach in reaches:
             workspace.forget_among(reach.names, place)
+        within = {one or other for one, other in _ASSIGNED_WITHIN.findall(text)}
+        workspace.forget_among((within | {"ans"}) & self._values.workspace.keys(), place)
 
     def _worked_out(self, name: str, work: Callable[[Vectors], Matrix], text: str, place: Place) -> Cell:
         try:
@@ -302,6 +314,7 @@ class Bystander:
         elif name.removeprefix("options_.") in MATTERING and name.startswith("options_."):
             self._options.assign(name.removeprefix("options_."), cell)
         self._copies.pop(name.partition(".")[0], None)
+        self._texts.pop(name, None)
         self.written |= dict.fromkeys(filter(touches, PATH), cell.place)
         self.workspace.write(
             name, cell if self._structure.kind(name).startswith("var") else values.unless_fixed(cell)

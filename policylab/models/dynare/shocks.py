@@ -212,6 +212,7 @@ class Shocks:
             cell = self._values.cell(
                 cell.name, Apply("correlation", correlation, (covariance, *stds)), cell.place
             )
-        if not link.cell.fault and not abs(cell.value or 0) <= 1 + 1e-12:
+        is_known = not any(one.fault for one in (link.cell, *filter(None, map(self._stds.get, names))))
+        if is_known and not abs(cell.value or 0) <= 1 + 1e-12:
             raise cell.place.error(f"the correlation of {' and '.join(names)} is not between -1 and 1.")
         return cell

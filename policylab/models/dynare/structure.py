@@ -125,7 +125,8 @@ class Structure:
         for tag in ("bind", "relax"):
             if tag in tags:
                 raise tokens.place.error(
-                    f"the tag {tag} is not supported: a bound makes the model nonlinear."
+                    f"the tag {tag} is for OccBin, which the lab does not have. For a bound, use an mcp tag "
+                    "or [bounds]."
                 )
         place = tokens.peek().place
         if tokens.accept("#"):
