@@ -70,6 +70,12 @@ def test_only_a_path_has_a_projection_and_it_follows_the_parameters(run):
     assert impacts(results) == pytest.approx([BOUND, -0.1])
 
 
+def test_a_path_is_drawn_until_it_rests_and_has_no_empty_charts():
+    figures = policylab.figures(policylab.run(FILES / "hybrid.mod"))
+    assert list(figures) == ["projection"]
+    assert 20 <= figures["projection"].axes[0].get_xlim()[1] < 40  # of 200 periods
+
+
 def test_a_scenario_or_a_call_replaces_only_the_keys_that_it_gives(run, tmp_path):
     tables = {"projection": {"initial": {"y": -1}}, "bounds": {"i": {"min": -1}}}
     assert impacts(run(f"{MODEL}{PATH}(lmmcp);", **tables)) == pytest.approx([-1.4])

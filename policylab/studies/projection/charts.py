@@ -26,6 +26,7 @@ from policylab.studies.shared.wording import first
 
 MOST_VARIABLES = 4
 MOST_COLUMNS = 4
+FEWEST_PERIODS = 20
 STRIP = 0.04  # of a panel's height
 
 
@@ -52,6 +53,9 @@ def charts(run: Arrangement) -> Iterator[Chart]:
             caption += (
                 " Shading marks the periods in which some line is at a bound, and the strips show which."
             )
+        if not run.scenario.get("projection") and (last := _settling(table)) < table["period"].max():
+            table = table[table["period"] <= last]
+            caption += " projection.csv has the later periods, in which little moves."
         for name, groups, note in pages("projection", run.groups(table)):
             yield Chart(
                 name, caption + note + series_note(run), partial(_paths, run, groups, variables, moved)
@@ -63,6 +67,14 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         caption = f"The discounted sum of the {criterion} along each projection.{note}"
         yield Chart("projection-losses", caption, partial(_losses, run, groups, str(axis), criterion))
     yield from curve_charts(run)
+
+
+def _settling(table: pd.DataFrame) -> int:
+    """A Dynare file asks for far more periods than it takes its paths to come to rest."""
+    paths = table.groupby((table["period"].diff() != 1).cumsum())["value"]
+    left = (table["value"] - paths.transform("last")).abs()
+    is_moving = left > 0.01 * left.groupby(table["variable"]).transform("max")
+    return int(max([FEWEST_PERIODS, *1.5 * table.loc[is_moving, "period"]]))
 
 
 def _title(run: Arrangement, groups: Sequence[Group], name: str) -> str:

@@ -35,7 +35,7 @@ class Page:
 
 def charts(run: Arrangement) -> Iterator[Chart]:
     table = run.ends("irf")
-    if table is None:
+    if table is None or not table["response"].any():
         return
     variables, written = run.main_variables(MOST_VARIABLES), table["shock"].nunique()
     table = table[table["variable"].isin(variables)]

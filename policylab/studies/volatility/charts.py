@@ -42,7 +42,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 def _bars_chart(run: Arrangement) -> Iterator[Chart]:
     table = run.ends("volatility")
     variables = [] if table is None else drawable(run, table, 3 if run.about["goals"] else 4)
-    if table is None or not variables:
+    if table is None or not variables or not table["std"].any():
         return
     groups, note = first(run.groups(table), MOST_BAR_GROUPS)
     lines = series(run, table)
