@@ -34,6 +34,7 @@ class Limit(NamedTuple):
     high: float = math.inf
     path: tuple[float, ...] = ()
     rule_row: int | None = None  # the equation that gives way, under a rule
+    is_oriented: bool = False  # whether that equation's left side exceeds its right at a floor, as in an mcp
 
 
 class Horizon:

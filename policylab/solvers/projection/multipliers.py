@@ -68,6 +68,8 @@ class Multipliers:
             return limit.column, -1.0
         problem = self._foresight.problem
         row = problem.sizes.decisions + limit.rule_row
+        if limit.is_oriented:
+            return row, 1.0
         own = problem.stages[0].current[limit.rule_row, problem.sizes.states + limit.column]
         # A targeting rule does not mention the instrument, so its effect has to say which way is up.
         return row, -float(np.sign(own or self._foresight.free_step(0).inverse[limit.column, row]))
