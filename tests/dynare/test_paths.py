@@ -38,7 +38,17 @@ def impacts(results):
 
 
 @pytest.mark.parametrize(
-    "name", ["hybrid", "open_economy", "long_lags", "transition", "timeless", "first_plan", "linearised"]
+    "name",
+    [
+        "hybrid",
+        "open_economy",
+        "long_lags",
+        "transition",
+        "timeless",
+        "first_plan",
+        "linearised",
+        "multiplier",
+    ],
 )
 def test_a_path_is_dynares(name):
     expected = pd.read_csv(FILES / f"{name}.csv").filter(regex="^(?!MULT)")
@@ -107,6 +117,7 @@ def test_a_planner_takes_over_the_path_and_its_bound(run):
             f"{MODEL.replace('(linear)', '').replace('2*y', 'exp(y) - 1')}{PATH};",
             "option linear_approximation",
         ),
+        (f"{MODEL.replace('(linear)', '').replace('2*y', 'max(-1, 2*y)')}{PATH};", "as an mcp tag"),
         (f"{MODEL.replace('2*y', 'EXPECTATION(-1)(y)')}{PATH};", "EXPECTATION"),
         (f"{OPEN}steady; endval; e = 1; end; {PATH};", "promises of one steady state"),
         (f"{OPEN}steady_state_model; y = -2*i; end; {PATH};", "put steady or histval"),

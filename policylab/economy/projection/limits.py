@@ -9,6 +9,7 @@ from policylab.economy.projection.levels import Levels
 from policylab.economy.projection.request import MAX_PATH, Bound
 from policylab.economy.solved import Solved
 from policylab.errors import InputError, NoSolutionError, unknown_name
+from policylab.models import syntax
 from policylab.models.forms import CONSTANT
 from policylab.models.layout import Layout, lag_name
 from policylab.models.system import Constraint, System
@@ -47,9 +48,13 @@ def make_limits(
         )
         _check(name, low, high, path, levels.level(name))
         if path or math.isfinite(low) or math.isfinite(high):
-            row = layout.row_of(_rule_for(name, bound, system, notes)) if case.follows_rule else None
             own = tuple(value - offset for value in path)
-            limits.append(Limit(name, layout.decisions.index(name), low - offset, high - offset, own, row))
+            limit = Limit(name, layout.decisions.index(name), low - offset, high - offset, own)
+            if case.follows_rule:
+                rule = _rule_for(name, bound, system, notes)
+                is_oriented = _is_tagged(rule, name, system) and not _has_today(rule, name)
+                limit = limit._replace(rule_row=layout.row_of(rule), is_oriented=is_oriented)
+            limits.append(limit)
     rows = [limit.rule_row for limit in limits if limit.rule_row is not None]
     if len(set(rows)) < len(rows):
         raise InputError(
@@ -97,7 +102,7 @@ def _rule_for(name: str, bound: Bound, system: System, notes: list[str]) -> Cons
             chosen = equations[int(bound.equation) - 1]
         elif not (chosen := by_name.get(str(bound.equation))):  # type: ignore[assignment]
             raise unknown_name(f"equation in bounds.{name}", bound.equation, by_name)
-        if not _has_today(chosen, name) and not system.rules:
+        if not (_has_today(chosen, name) or system.rules or _is_tagged(chosen, name, system)):
             raise InputError(
                 f"bounds.{name}.equation is not a rule for {name}: {chosen.where} has no {name}."
             )
@@ -123,6 +128,12 @@ def _rule_for(name: str, bound: Bound, system: System, notes: list[str]) -> Cons
             f"{drivers}. It gives way when {name} is held; bounds.{name}.equation names another."
         )
     return found[0]
+
+
+def _is_tagged(equation: Constraint, name: str, system: System) -> bool:
+    """Whether a Dynare file pairs the equation with a bound on this variable."""
+    bounds = (one for one, _ in system.path if isinstance(one, syntax.Bound))
+    return any((one.where, one.target.name) == (equation.where, name) for one in bounds)
 
 
 def _has_today(equation: Constraint, name: str) -> bool:

@@ -19,6 +19,7 @@ from policylab.models.dynare.structure import DISCOUNT, Structure, Written
 from policylab.models.dynare.tokens import Tokens
 from policylab.models.dynare.values import Values
 from policylab.models.model import Model
+from policylab.models.nonlinear.approximation import Approximation
 from policylab.models.nonlinear.steady_state import NoSteadyStateError
 from policylab.models.scalars import Scalar
 from policylab.models.syntax import Number, Product, Source, Statement, Sum
@@ -171,7 +172,7 @@ class Planner:
             system = system_of(model)
             self.is_nonlinear = system.is_nonlinear
             if approximation := system.approximation:
-                self._check_linearity(approximation.first_nonlinear_equation, command)
+                self._check_linearity(approximation, command)
                 # Where the user has set a value, the file's steady state need no longer hold.
                 if not self._values.fixed and (fault := approximation.stated_fault()):
                     raise LocatedError(fault)
@@ -182,7 +183,8 @@ class Planner:
             raise (LocatedError(error) if ", line " in str(error) else command.place.error(error)) from None
         return model
 
-    def _check_linearity(self, where: str, command: Command) -> None:
+    def _check_linearity(self, approximation: Approximation, command: Command) -> None:
+        where = approximation.first_nonlinear_equation
         if where and self._structure.is_declared_linear:
             raise LocatedError(
                 f"{where}: this is nonlinear, but the block is model(linear). Mend it, or remove that option "
@@ -191,13 +193,17 @@ class Planner:
         if self.is_nonlinear and command.keyword in PATH_SOLVES and not self.may_linearise_paths:
             raise command.place.error(
                 f"{command.keyword} gives the exact path of a nonlinear model "
-                f"({where or 'see its objective'}), which the lab cannot. For a first-order path, "
-                "give it the option linear_approximation."
+                f"({where or 'see its objective'}), which the lab cannot. "
+                + (
+                    "Write a bound as an mcp tag, in place of max or min."
+                    if where in approximation.kinks
+                    else "For a first-order path, give it the option linear_approximation."
+                )
             )
 
 
 def _check_bounds(system: System, values: Sequence[float]) -> None:
-    """The lab holds a variable at a bound where its own equation would take it further."""
+    """A tagged equation sets its variable or, like a multiplier's `xi = 0`, does not contain it."""
     for bound in (one for one, _ in system.path if isinstance(one, syntax.Bound)):
         name, equations = bound.target.name, [one for one in system.equations if one.where == bound.where]
         slopes = [
@@ -208,8 +214,9 @@ def _check_bounds(system: System, values: Sequence[float]) -> None:
             )
             for one in equations
         ]
-        if equations and not (sum(map(bool, slopes)) == 1 and sum(slopes) < 0):
+        if len(equations) > 1:
+            raise bound.error("an equation with an mcp tag must stand on a line of its own.")
+        if sum(slopes) > 0:
             raise bound.error(
-                f"an mcp tag must stand on a line of its own with the equation that sets {name}, "
-                f"written so that its left side less its right rises with {name}."
+                f"write the equation with this mcp tag so that its left side less its right rises with {name}."
             )
