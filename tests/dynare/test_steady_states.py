@@ -161,3 +161,20 @@ def test_osr_under_loglinear_weighs_the_logarithms(read, solve_script):
         model; x = 10*exp(a*e); y = exp((1 - a)*e); end; initval; x = 10; y = 1; end; shocks; var e = 1; end;
         optim_weights; x 1; y 1; end; osr_params a; osr(loglinear);""")
     assert solve_script(script)[0].case.calibration.parameters["a"] == pytest.approx(0.5, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("=A) k c;", "=A) k; var c;", "line 14: the trend A does not cancel"),
+        ("0.5*level(+1)", "0.4*level(+1)", "line 19: the trend level does not cancel"),
+        ("c/c(-2)", "c/steady_state(c)", "line 17: c has a trend"),
+        ("trend_var(growth_factor=g)", "trend_var", "line 3: trend_var needs its growth factor"),
+        ("deflator=A", "deflator=k", "nested too deeply"),
+        ("u|x", "beta|x", "line 18: beta is already declared"),
+        ("model;\n#y = A", "external_function(name=f); model;\n#y = f(k)*A", "line 12: f is an external"),
+    ],
+)
+def test_trends_and_declarations_that_are_refused(old, new, message, read):
+    with pytest.raises(InputError, match=message):
+        read((FILES / "trending.mod").read_text().replace(old, new))

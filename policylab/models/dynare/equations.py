@@ -9,7 +9,7 @@ from policylab.models.dynare.arithmetic import call
 from policylab.models.dynare.places import LocatedError, Place
 from policylab.models.dynare.structure import DISCOUNT, Structure
 from policylab.models.dynare.values import Cell, Values
-from policylab.models.syntax import STEADY_STATE, Call, Expression, Number, Reference, Sum, rebuilt
+from policylab.models.syntax import STEADY_STATE, Call, Expression, Number, Product, Reference, Sum, rebuilt
 from policylab.models.terms import MAX_SHIFT
 
 
@@ -22,8 +22,15 @@ class Date(NamedTuple):
 
 class Translation:
     def __init__(
-        self, structure: Structure, values: Values, means: Mapping[str, Cell], parameters: Mapping[str, Cell]
+        self,
+        structure: Structure,
+        values: Values,
+        means: Mapping[str, Cell],
+        parameters: Mapping[str, Cell],
+        raised: str = "",
     ) -> None:
+        """Each trend stands at one today, or at zero in logarithms; the one that is `raised` at one more."""
+        self._raised = raised
         self._structure, self._values, self._means, self._parameters = structure, values, means, parameters
         self.expectations: list[syntax.Statement] = []
         self._locals: dict[tuple[str, Date], Cell | None] = {}
@@ -52,7 +59,9 @@ class Translation:
         except InputError as error:
             raise place.error(error) from None
         except RecursionError:
-            raise place.error("the expression is nested too deeply, through its local variables.") from None
+            raise place.error(
+                "the expression is nested too deeply, through its local variables or trends."
+            ) from None
 
     def _dated(self, written: Expression, date: Date, place: Place) -> Expression:
         self._values.spend(2)
@@ -73,6 +82,8 @@ class Translation:
                     f"only a variable has a lead or lag, as a whole number: is a '*' missing after {name}?"
                 )
             return self._name(name, date._replace(shift=date.shift + _shift(arguments[0])), place)
+        if name in self._structure.external:
+            raise InputError(f"{name} is an external function, and the lab runs none. Write out its formula.")
         match name.lower(), arguments:
             case "steady_state", (inner,):
                 return self._dated(inner, Date(view="steady"), place)
@@ -105,13 +116,32 @@ class Translation:
         if not kind:
             hint = " Declare it under 'parameters' to use it here." * (name in self._values.workspace)
             raise InputError(f"{unknown_name('name', name, [*structure.declared, *structure.locals])}{hint}")
+        if name in structure.trending and (date.view != "model" or structure.free_variables):
+            raise InputError(
+                f"{name} has a trend, which the lab takes out of neither steady_state() nor a planner's "
+                "problem. Write the model in detrended variables."
+            )
+        if kind == "trend_var":
+            return self._trend(name, date.shift, place)
         # Dynare moves a predetermined variable back in the equations, but not in an objective.
         shift = date.shift - (name in structure.predetermined and date.view == "model")
         dated = Reference(name, shift=Number(shift) if shift else None)
         if kind == "varexo":
             mean = (self._means[name].reference,) if name in self._means else ()
             return (Sum((*mean, dated)) if mean else dated) if date.view != "steady" else Sum(mean)
+        if deflator := structure.trending.get(name):
+            parts = dated, self._dated(deflator.value, Date(shift), place)
+            return Sum(parts) if deflator.in_logs else Product(parts)
         return Call(STEADY_STATE, (Reference(name),)) if date.view == "steady" else dated
+
+    def _trend(self, name: str, shift: int, place: Place) -> Expression:
+        growth, in_logs = self._structure.trending[name]
+        later, earlier = (
+            tuple(self._dated(growth, Date(period), place) for period in periods)
+            for periods in (range(1, shift + 1), range(shift + 1, 1))
+        )
+        today = Number(float(not in_logs) + (name == self._raised))
+        return Sum((today, *later), earlier) if in_logs else Product((today, *later), earlier)
 
     def _local(self, name: str, date: Date) -> Cell:
         if date.view == "steady":

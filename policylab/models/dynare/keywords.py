@@ -9,7 +9,7 @@ def _each(words: str, reason: str) -> dict[str, str]:
     return dict.fromkeys(words.split(), reason)
 
 
-DECLARATIONS = _words("var varexo varexo_det parameters")
+DECLARATIONS = _words("var varexo varexo_det parameters trend_var log_trend_var")
 PATH_SOLVES = _words("perfect_foresight_solver simul")
 SOLVES = _words("stoch_simul ramsey_policy discretionary_policy osr") | PATH_SOLVES
 PLANNING = _words("ramsey_model ramsey_policy discretionary_policy")
@@ -60,7 +60,6 @@ RUNS = SOLVES | set(UNSUPPORTED)
 # These change the model itself, wherever they stand.
 REFUSED = {
     **_each("occbin_constraints", "regimes that switch at a bound make the model nonlinear; see [bounds]"),
-    **_each("trend_var log_trend_var", "write the model in detrended variables"),
     **_each(
         "change_type var_remove model_remove model_replace", "edit the declarations and equations instead"
     ),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from policylab.errors import InputError
 from policylab.models import syntax
 from policylab.models.dynare.assembly import assemble, cells_behind, needs_steady_state, system_of
+from policylab.models.dynare.balance import check_balance
 from policylab.models.dynare.equations import Translation
 from policylab.models.dynare.expressions import parse_rest
 from policylab.models.dynare.keywords import PATH_SOLVES
@@ -92,6 +93,7 @@ class Planner:
         policy = "optimal-rule" if command.keyword == "osr" else self._policy
         is_planned, in_logs = policy in ("commitment", "discretion"), bool(options.value("loglinear"))
         instruments = self._checked_instruments(command, is_planned)
+        check_balance(structure, values, rest.means)
         translation = Translation(structure, values, rest.means, values.parameters)
         statements = translation.equations()
         statements += (

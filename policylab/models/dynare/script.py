@@ -52,6 +52,8 @@ def parse_script(text: str, path: Path, overrides: Mapping[str, object] = {}) ->
         elif statement.keyword == "parameters":
             names = (token.text for token in statement.tokens.all)
             scanner.parameters.update(name for name in names if structure.kind(name) == "parameters")
+        elif statement.keyword == "model":
+            scanner.parameters.update(structure.names("parameters"))
     end = next((line.place for line in reversed(lines) if line.text.strip()), Place(path.name, 1))
     if not structure.equations:
         raise end.error("the file has no model block with an equation in it.")

@@ -9,17 +9,35 @@ from policylab.models.dynare.expressions import parse_expression, parse_rest
 from policylab.models.dynare.keywords import DECLARATIONS, KEYWORDS, SOLVES
 from policylab.models.dynare.places import Place
 from policylab.models.dynare.scanner import Command
-from policylab.models.dynare.tokens import Tokens
+from policylab.models.dynare.tokens import Token, Tokens
 from policylab.models.syntax import Expression, Number
 from policylab.models.system import MAX_NAMES
 
 DISCOUNT = "optimal_policy_discount_factor"  # a parameter that the commands of optimal policy declare
+# The options that tie a declaration to a trend, each with whether it is in logarithms.
+_TRENDING = {
+    ("var", "deflator"): False,
+    ("var", "log_deflator"): True,
+    ("trend_var", "growth_factor"): False,
+    ("log_trend_var", "log_growth_factor"): True,
+}
+_KINDS = {"varexo_det": "varexo", "log_trend_var": "trend_var"}
+# An equation declares a name by a tag, or by a letter as in `k|e`.
+_TAGS = {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
+_LETTERS = {"e": "var", "x": "varexo", "p": "parameters"}
 
 
 class Declared(NamedTuple):
-    kind: str  # "var", "varexo" or "parameters"
+    kind: str  # "var", "varexo", "parameters" or "trend_var"
     label: str
     place: Place
+
+
+class Trending(NamedTuple):
+    """A variable's deflator, or a trend's growth factor."""
+
+    value: Expression
+    in_logs: bool
 
 
 class Written(NamedTuple):
@@ -49,6 +67,8 @@ class Structure:
     size: int = 0  # in tokens
     is_declared_linear: bool = False
     deterministic: set[str] = field(default_factory=set)  # the shocks of varexo_det
+    trending: dict[str, Trending] = field(default_factory=dict)
+    external: set[str] = field(default_factory=set)  # functions
 
     @property
     def shocks_with_variances(self) -> list[str]:
@@ -75,6 +95,8 @@ class Structure:
         """Take in the command if it is structural, and say whether it was."""
         if command.keyword in ("planner_objective", "optim_weights"):
             self.size += _size(command)
+        if command.keyword == "external_function":
+            self.external.add(_text(command.afresh().tokens.options().get("name")))
         if command.keyword in DECLARATIONS:
             self._declare(command)
         elif command.keyword == "predetermined_variables":
@@ -97,9 +119,14 @@ class Structure:
         return True
 
     def _declare(self, command: Command) -> None:
-        tokens, kind = command.tokens, command.keyword.removesuffix("_det")
-        if options := tokens.options():
-            raise command.place.error(f"{command.keyword}({next(iter(options))}) is not supported.")
+        tokens, kind = command.tokens, _KINDS.get(command.keyword, command.keyword)
+        trending = None
+        for option, value in tokens.options().items():
+            if trending or (command.keyword, option) not in _TRENDING:
+                raise command.place.error(f"{command.keyword}({option}) is not supported.")
+            trending = Trending(parse_rest(value), _TRENDING[command.keyword, option])
+        if kind == "trend_var" and not trending:
+            raise command.place.error(f"{command.keyword} needs its growth factor, in brackets.")
         while tokens:
             if tokens.accept(","):
                 continue
@@ -113,10 +140,25 @@ class Structure:
             if tokens.peek().kind == "tex":
                 tokens.take()
             label = _text(tokens.options().get("long_name"))
-            if kind != command.keyword:
+            if command.keyword == "varexo_det":
                 self.deterministic.add(name)
-            if self.declared.setdefault(name, Declared(kind, label, place)).kind != kind:
-                raise place.error(f"{name} is already declared with {self.kind(name)}.")
+            if trending:
+                self.trending[name] = trending
+            self._add(name, Declared(kind, label, place))
+
+    def _add(self, name: str, declared: Declared) -> None:
+        if self.declared.setdefault(name, declared).kind != declared.kind:
+            raise declared.place.error(f"{name} is already declared with {self.kind(name)}.")
+
+    def _without_declarations(self, tokens: Tokens) -> Tokens:
+        """Take in and take out each `|e`, `|x` and `|p`."""
+        kept: list[Token] = []
+        while tokens:
+            kept.append(token := tokens.take())
+            if token.kind == "name" and tokens.peek().text == "|" and tokens.peek(1).text in _LETTERS:
+                tokens.take()
+                self._add(token.text, Declared(_LETTERS[tokens.take().text], "", token.place))
+        return Tokens(kept, tokens.place)
 
     def _read_equation(self, tokens: Tokens) -> None:
         tags: dict[str, Tokens] = {}
@@ -129,6 +171,10 @@ class Structure:
                     "or [bounds]."
                 )
         place = tokens.peek().place
+        for tag, kind in _TAGS.items():
+            if tag in tags:
+                self._add(Tokens.of(_text(tags[tag]), place).name(), Declared(kind, "", place))
+        tokens = self._without_declarations(tokens)
         if tokens.accept("#"):
             name = tokens.name()
             if name in self.declared or name in self.locals:
