@@ -73,6 +73,7 @@ ODDITIES = [
         "periods 1:2; values",
         "[mcp='i > 0']",
         "\nsimul(periods=9);",
+        *("|e", "|p", "(deflator=x)", "\neval([", "\n#{\n", "hp_filter=", "irf_shocks=("),
     ),
 ]
 
@@ -88,7 +89,9 @@ def read_model(text):
 
 def seeds(reader):
     if reader is read_mod:
-        return [read_text(path) for path in sorted(FILES.glob("*.mod"))]
+        # The last two have the MATLAB of calibrations, and deterministic paths.
+        folders = (FILES, FILES.with_name("cases"), FILES.parents[1] / "projection" / "dynare")
+        return [read_text(path) for folder in folders for path in sorted(folder.glob("*.mod"))]
     shipped = [
         shipped_model_text(name) for name in ("new-keynesian", "backward-looking", "gerlach-kristen-rudolf")
     ]
@@ -194,6 +197,9 @@ def test_arbitrary_nonlinear_models(first, second, is_planned):
         "1:",
         "~",
         "if 1,",
+        "x|e",
+        "eval('",
+        "(h ",
     ],
 )
 def test_long_repetitions(piece):

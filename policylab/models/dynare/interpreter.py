@@ -238,6 +238,10 @@ class Interpreter:
             structure.require(name, "varexo", place)
         if command.keyword == "osr":
             self._planner.rules.start(place, len(self._steps) + 1)
+            self.notes.append(
+                f"{place}: the lab searches on where Dynare's osr may stop short, so the coefficients and "
+                "the moments can differ from Dynare's. Compare the losses."
+            )
         elif command.keyword in ("ramsey_policy", "discretionary_policy"):
             self._planner.choose(command, given)
         rest = self._levels.rest()

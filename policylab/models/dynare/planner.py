@@ -220,5 +220,5 @@ def _check_bounds(system: System, values: Sequence[float]) -> None:
             raise bound.error("an equation with an mcp tag must stand on a line of its own.")
         if sum(slopes) > 0:
             raise bound.error(
-                f"write the equation with this mcp tag so that its left side less its right rises with {name}."
+                f"write this mcp tag's equation so that its left side less its right rises with {name}."
             )
