@@ -10,6 +10,7 @@ import policylab
 from policylab.economy.case import make_case
 from policylab.errors import InputError
 from policylab.models import load_model, parse_model
+from policylab.models.nonlinear import graph
 
 STICKY = Path(__file__).parents[1] / "dynare" / "files" / "sticky.model"
 # With log utility and full depreciation, k = alpha beta y exactly (Brock and Mirman).
@@ -283,6 +284,13 @@ def test_a_bound_that_is_slack_in_the_steady_state_is_noted():
 def test_faults_name_their_line(lines, message):
     with pytest.raises(InputError, match=f"^model, {message}"):
         solve(ONE + lines)
+
+
+@pytest.mark.parametrize(("limit", "size"), [("MAX_NODES", 10), ("MAX_NODES", 35), ("MAX_VISITS", 10)])
+def test_a_model_beyond_the_limits_names_a_line(limit, size, monkeypatch):
+    monkeypatch.setattr(graph, limit, size)
+    with pytest.raises(InputError, match=rf"^model, line \d: the model is too large: .* over {size} "):
+        parse_model(GROWTH)
 
 
 def test_regimes_that_switch_must_share_the_steady_state():

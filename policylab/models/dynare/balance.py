@@ -26,8 +26,10 @@ def check_balance(structure: Structure, values: Values, means: Mapping[str, Cell
             if isinstance(one, syntax.Equation)
         ]
 
-    for trend in structure.names("trend_var"):
-        for (where, a, b), (_, c, d) in zip(residuals(""), residuals(trend), strict=True):
+    trends = structure.names("trend_var")
+    usual = residuals("") if trends else []
+    for trend in trends:
+        for (where, a, b), (_, c, d) in zip(usual, residuals(trend), strict=True):
             if not math.isclose(a * d, b * c, rel_tol=ROUNDING, abs_tol=ROUNDING) and math.isfinite(
                 a * b * c * d
             ):

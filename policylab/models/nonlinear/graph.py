@@ -99,7 +99,7 @@ class Graph:
                         own = self.formula(OPERATIONS[self.operations[node]].slopes[index], operands, node)
                         parts[operand].append(self.apply("mul", slope, own))
             if self._visits > MAX_VISITS:
-                raise InputError(f"the model is too large: its derivatives take over {MAX_VISITS:,} steps.")
+                raise self._too_large(f"its derivatives take over {MAX_VISITS:,} steps")
             self._gradients[result] = dict(reversed(gradient.items()))
         return self._gradients[result]
 
@@ -113,15 +113,17 @@ class Graph:
         node = self._known.setdefault(key, len(self.operations))
         if node == len(self.operations):
             if node >= MAX_NODES:
-                raise InputError(
-                    f"the model is too large: with its derivatives it has over {MAX_NODES:,} terms."
-                )
+                raise self._too_large(f"with its derivatives it has over {MAX_NODES:,} terms")
             self.operations.append(operation)
             self.operands.append(operands)
             self.degrees.append(degree)
             self.places.append(self.where)
             self._is_input.append(is_input)
         return node
+
+    def _too_large(self, how: str) -> InputError:
+        """While the statements are being read, their reader adds the place."""
+        return InputError(f"{self.where}: " * bool(self.written) + f"the model is too large: {how}.")
 
     def _number(self, node: Node) -> float | None:
         scalar = self.inputs.get(node)
