@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from policylab.arrays import Array
 from policylab.errors import NoSolutionError
 from policylab.solvers.bellman import Bellman
 from policylab.solvers.iteration import iterate
-from policylab.solvers.linalg import any_of, eigenvalues, solve, squared_norm
+from policylab.solvers.linalg import any_of, eigenvalues, identity, multiplier, solve, squared_norm
 from policylab.solvers.problem import Problem
 from policylab.solvers.stacks import Each, on_matrices
+from policylab.solvers.stein import MANY_PERSISTENCES, solve_stein
 
 LARGEST_SYSTEM = 1500  # beyond it, iterating is quicker than solving
 
@@ -32,7 +34,11 @@ def complete_rules(
 
     recursions = [*map(_Recursion, stages, guesses, problem.tomorrows(guesses))]
     chain = problem.chain
-    for persistence, columns in by_persistence(problem.persistence if chain is None else chain.persistence):
+    groups = by_persistence(problem.persistence if chain is None else chain.persistence)
+    if len(groups) >= MANY_PERSISTENCES and not (chain or sizes.given or problem.stack.shape):
+        is_solved = _fill_together(rules, recursions, problem)
+        groups = [(persistence, columns) for persistence, columns in groups if not is_solved[columns[0]]]
+    for persistence, columns in groups:
         shocks = problem, columns[0], as_limit
         if chain is None:
             loadings = _round_the_cycle([one.at(persistence, columns) for one in recursions], *shocks)
@@ -42,6 +48,22 @@ def complete_rules(
         for rule, loading in zip(rules, loadings, strict=True):
             rule[..., sizes.states :, columns] = loading[..., sizes.endogenous :, :]
     return rules
+
+
+def _fill_together(rules: list[Array], recursions: list["_Recursion"], problem: Problem) -> NDArray[np.bool_]:
+    """Without given expectations, a persistence only multiplies the slope. Return the columns filled."""
+    sizes, persistence = problem.sizes, problem.persistence
+    feedback, constant = recursions[-1].of_tomorrow, recursions[-1].of_exogenous
+    for one in reversed(recursions[:-1]):
+        feedback, constant = (
+            one.of_tomorrow @ feedback,
+            one.of_exogenous + one.of_tomorrow @ constant * persistence,
+        )
+    loading, is_solved = solve_stein(feedback, constant, persistence ** len(recursions))
+    for rule, one in zip(rules[::-1], recursions[::-1], strict=True):
+        loading = one.of_exogenous + one.of_tomorrow @ loading * persistence
+        rule[sizes.states :, : sizes.exogenous] = loading[sizes.endogenous :]
+    return is_solved
 
 
 def _round_the_cycle(
@@ -81,15 +103,15 @@ def _fixed_point(feedback: Array, constant: Array, problem: Problem, column: int
         alike = np.flatnonzero(np.abs(persistence - persistence[column]) < 1e-12)
         names = ", ".join(problem.exogenous_names[one] for one in alike[:3])
         return _limit_from_zero(feedback, constant, f"{names} (persistence {persistence[column]:g})")
-    return solve(np.eye(feedback.shape[-1]) - feedback, constant)
+    return solve(identity(feedback.shape[-1]) - feedback, constant)
 
 
 def _is_within_reach(feedback: Array) -> Each:
     """Whether every root's real part is below one. Usually a power shows that, far sooner than the roots."""
-    power = feedback
+    power, times = feedback, multiplier(feedback)
     for _ in range(4):
-        power = power @ power
-    if not any_of(~((size := squared_norm(power)) < 0.5)):
+        power = times(power, power)
+    if not any_of(np.logical_not((size := squared_norm(power)) < 0.5)):
         return size < 0.5
     return eigenvalues(feedback).real.max(axis=-1, initial=0.0) < 1 - 1e-9
 
@@ -121,12 +143,12 @@ class _Recursion:
     def __init__(self, stage: Bellman, today: Array, tomorrow: Array) -> None:
         self.stage = stage
         states, known, rows = stage.sizes.endogenous, stage.known, stage.rows
-        conditions = stage.conditions_given(tomorrow)
+        conditions, times = stage.conditions_given(tomorrow), multiplier(today)
         # Three things push on the first-order conditions: tomorrow's loadings, those of g, and w itself.
-        direct = stage.exogenous_conditions + stage.future @ tomorrow @ stage.exogenous_transition
+        direct = stage.exogenous_conditions + times(stage.future, times(tomorrow, stage.exogenous_transition))
         push = np.concatenate([stage.future, conditions[..., states:known], direct], axis=-1)
         choice = -solve(conditions[..., known:, known:], push[..., known:, :])
-        marginal = push[..., :known, :] + conditions[..., :known, known:] @ choice
+        marginal = push[..., :known, :] + times(conditions[..., :known, known:], choice)
         effect = np.zeros((*push.shape[:-2], rows, push.shape[-1]))
         effect[..., :states, :] = marginal[..., :states, :]
         effect[..., known:, :] = choice[..., : rows - known, :]
@@ -145,12 +167,15 @@ class _Recursion:
         slope, intercept = factor * self.of_tomorrow, self.of_exogenous.take(columns, axis=-1)
         if stage.sizes.given:
             states, known = stage.sizes.endogenous, stage.known
-            decay = np.power.outer(persistence, np.arange(len(stage.given)))
-            through_states, direct = (
-                np.einsum("...k,k...ij->...ij", decay, one) for one in (self.forecasts, stage.given)
-            )
+            decay = factor ** np.arange(len(stage.given)).reshape(-1, *[1] * slope.ndim)
+            through_states = np.add.reduce(decay * self.forecasts)
+            direct, times = np.add.reduce(decay * stage.given), multiplier(slope)
             slope[..., states:known] += self.of_given
-            slope[..., states:known, states:] = through_states @ stage.transition[..., states : stage.rows]
+            slope[..., states:known, states:] = times(
+                through_states, stage.transition[..., states : stage.rows]
+            )
             slope[..., states:known, known:] += factor * direct
-            intercept[..., states:known, :] = through_states @ stage.exogenous_transition[..., columns]
+            intercept[..., states:known, :] = times(
+                through_states, stage.exogenous_transition.take(columns, axis=-1)
+            )
         return slope, intercept
