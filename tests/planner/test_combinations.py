@@ -1,10 +1,12 @@
 """A nonlinear file under a planner gives, in every study, the tables of its linearisation by hand."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import policylab
 from policylab.errors import InputError
+from policylab.studies.shared.ranks import add_ranks
 
 MODEL = """var P Y R u; varexo e_u e_d;
 parameters kappa rho level; kappa = 0.1; rho = 0.5; level = 2;
@@ -74,6 +76,12 @@ def test_a_study_sees_the_linearised_model(table, tmp_path):
     if table == "estimates":
         nonlinear, linear = nonlinear[["mode"]], linear[["mode"]]
     pd.testing.assert_frame_equal(nonlinear, linear, rtol=1e-6, atol=1e-11)
+
+
+def test_a_best_loss_that_is_zero_but_for_rounding_has_no_finite_excess():
+    rows = [{"loss": np.array([loss])} for loss in (-1.5e-18, 0.01)]
+    add_ranks(rows, 2)
+    assert [row["excess_percent"] for row in rows] == [[0], [np.inf]]
 
 
 @pytest.mark.parametrize("table", ["data", "estimate", "projection", "bounds", "switching"])

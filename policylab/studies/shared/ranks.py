@@ -8,6 +8,7 @@ import numpy as np
 
 # Losses this close, relative to their size, differ by rounding alone and share a rank.
 SAME_LOSS = 1e-9
+ROUNDING = 1e-14  # of a rival's loss, below which the best one is zero
 
 
 def add_ranks(ranked: Sequence[dict[str, Any]], rivals: int) -> None:
@@ -15,7 +16,8 @@ def add_ranks(ranked: Sequence[dict[str, Any]], rivals: int) -> None:
     losses = [columns["loss"].item() for columns in ranked]
     for columns, loss in zip(ranked, losses, strict=True):
         best = min(losses)
-        excess = 0.0 if _same(loss, best) else 100 * (loss - best) / abs(best) if best else np.inf
+        is_zero = abs(best) <= ROUNDING * abs(loss)
+        excess = 0.0 if _same(loss, best) else np.inf if is_zero else 100 * (loss - best) / abs(best)
         rank = 1 + sum(other < loss and not _same(other, loss) for other in losses)
         columns.update(rank=[rank], excess_percent=[excess], complete=[len(ranked) == rivals])
 
