@@ -13,6 +13,7 @@ from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.report.style import Look
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.deterministic import is_only_a_path
 from policylab.studies.shared.panels import comparable, series, series_note
 from policylab.studies.shared.wording import first
 
@@ -35,7 +36,7 @@ class Page:
 
 def charts(run: Arrangement) -> Iterator[Chart]:
     table = run.ends("irf")
-    if table is None or not table["response"].any():
+    if table is None or is_only_a_path(run):
         return
     variables, written = run.main_variables(MOST_VARIABLES), table["shock"].nunique()
     table = table[table["variable"].isin(variables)]

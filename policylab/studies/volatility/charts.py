@@ -12,6 +12,7 @@ from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.report.style import INK
 from policylab.studies.shared.arrangement import MOST_ROWS_DRAWN, Arrangement, Group, Line, percent_change
+from policylab.studies.shared.deterministic import is_only_a_path
 from policylab.studies.shared.panels import (
     MOST_BAR_GROUPS,
     bars_height,
@@ -42,7 +43,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 def _bars_chart(run: Arrangement) -> Iterator[Chart]:
     table = run.ends("volatility")
     variables = [] if table is None else drawable(run, table, 3 if run.about["goals"] else 4)
-    if table is None or not variables or not table["std"].any():
+    if table is None or not variables or is_only_a_path(run):
         return
     groups, note = first(run.groups(table), MOST_BAR_GROUPS)
     lines = series(run, table)

@@ -8,6 +8,7 @@ import pandas as pd
 from policylab.report.contents import Table
 from policylab.report.words import counted, listed, percent
 from policylab.studies.shared.arrangement import MEETINGS, Arrangement
+from policylab.studies.shared.deterministic import is_only_a_path
 from policylab.studies.shared.reading_tables import MOST_PANELS, SHORT_AXIS, beside, labelled_cases, spread
 from policylab.studies.shared.wording import first_note, opening, paired, span
 
@@ -16,7 +17,7 @@ MOST_ROWS = 100_000
 
 
 def findings(run: Arrangement) -> Iterator[str]:
-    if "volatility" not in run.results or _is_only_a_path(run):
+    if "volatility" not in run.results or is_only_a_path(run):
         return
     if "ranking" not in run.results and (not run.is_sweep or run.volatility_rows <= MOST_ROWS):
         yield from _levels(run)
@@ -34,18 +35,12 @@ def findings(run: Arrangement) -> Iterator[str]:
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
-    if not _is_only_a_path(run):
+    if not is_only_a_path(run):
         yield from _volatility(run)
     yield from _filtered(run)
     yield from _means(run)
     if run.is_sweep and "ranking" not in run.results and run.volatility_rows <= MOST_ROWS:
         yield from _ranges(run)
-
-
-def _is_only_a_path(run: Arrangement) -> bool:
-    """A deterministic experiment has no shock with a variance."""
-    results = run.results
-    return "projection" in results and "volatility" in results and not results["volatility"]["std"].any()
 
 
 def _levels(run: Arrangement) -> Iterator[str]:
