@@ -14,6 +14,7 @@ from policylab.models.scalars import Scalar
 
 # A slope is zero if a change of this share in the variables would undo it.
 FLAT = 1e-7
+ROUNDING = 1e-13
 
 
 def second_derivatives(graph: Graph, result: Node) -> dict[tuple[Node, Node], Node]:
@@ -96,5 +97,8 @@ class PlannerConditions:
         slopes, residuals = trial.slopes[-count:, count:], trial.residuals[-count:]
         if np.isfinite(slopes.sum() + residuals.sum()):
             sizes = np.abs(slopes).max(axis=0, initial=1e-100)
-            point[count:] = np.linalg.lstsq(slopes / sizes, -residuals, rcond=1e-12)[0] / sizes
+            effects = np.linalg.lstsq(slopes / sizes, -residuals, rcond=1e-12)[0]
+            # An equation that does not bind must add no terms to the loss, on any processor.
+            effects[np.abs(effects) < ROUNDING * np.abs(effects).max(initial=0.0)] = 0.0
+            point[count:] = effects / sizes
         return self.conditions.at(point, inputs)
