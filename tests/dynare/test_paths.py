@@ -38,7 +38,17 @@ def impacts(results):
 
 
 @pytest.mark.parametrize(
-    "name", ["hybrid", "open_economy", "long_lags", "transition", "timeless", "first_plan", "linearised"]
+    "name",
+    [
+        "hybrid",
+        "open_economy",
+        "long_lags",
+        "transition",
+        "timeless",
+        "first_plan",
+        "linearised",
+        "multiplier",
+    ],
 )
 def test_a_path_is_dynares(name):
     expected = pd.read_csv(FILES / f"{name}.csv").filter(regex="^(?!MULT)")
@@ -68,6 +78,12 @@ def test_only_a_path_has_a_projection_and_it_follows_the_parameters(run):
     results = run(f"{MODEL}stoch_simul;\n{PATH}(lmmcp);", compare={"size": [-1, -0.12]})
     assert set(results["projection"]["step"]) == {2} and results["projection"]["period"].max() == 4
     assert impacts(results) == pytest.approx([BOUND, -0.1])
+
+
+def test_a_path_is_drawn_until_it_rests_and_has_no_empty_charts():
+    figures = policylab.figures(policylab.run(FILES / "hybrid.mod"))
+    assert list(figures) == ["projection"]
+    assert 20 <= figures["projection"].axes[0].get_xlim()[1] < 40  # of 200 periods
 
 
 def test_a_scenario_or_a_call_replaces_only_the_keys_that_it_gives(run, tmp_path):
@@ -101,6 +117,7 @@ def test_a_planner_takes_over_the_path_and_its_bound(run):
             f"{MODEL.replace('(linear)', '').replace('2*y', 'exp(y) - 1')}{PATH};",
             "option linear_approximation",
         ),
+        (f"{MODEL.replace('(linear)', '').replace('2*y', 'max(-1, 2*y)')}{PATH};", "as an mcp tag"),
         (f"{MODEL.replace('2*y', 'EXPECTATION(-1)(y)')}{PATH};", "EXPECTATION"),
         (f"{OPEN}steady; endval; e = 1; end; {PATH};", "promises of one steady state"),
         (f"{OPEN}steady_state_model; y = -2*i; end; {PATH};", "put steady or histval"),
