@@ -80,14 +80,18 @@ def run_octave(text, sample, then=""):
 
 
 def dynare_figures(tables, noises, sample):
-    """Dynare needs something to estimate, so a parameter is evaluated at its own value."""
+    """Dynare needs something to estimate, so a parameter is evaluated at its own value.
+
+    It may not be the discount factor.
+    """
     model, command = exported(tables)
-    first = next(iter(policylab.load_model(tables.get("model", "gerlach-kristen-rudolf")).parameters))
+    parameters = policylab.load_model(tables.get("model", "gerlach-kristen-rudolf")).parameters
+    first = next(name for name in parameters if name != "beta")
     errors = "".join(f"var {name}; stderr {noise};\n" for name, noise in noises.items() if noise)
     lines = [
         model + command * ("discretionary" in command),
         f"varobs {' '.join(noises)};",
-        f"shocks;\n{errors}end;",
+        f"shocks;\n{errors}end;" * bool(errors),
         f"estimated_params;\n{first};\nend;",
         "estimated_params_init(use_calibration);\nend;",
         "options_.riccati_tol = 1e-30; options_.debug = 1;",
