@@ -189,6 +189,19 @@ def test_bad_input_is_refused_by_name(changes, message, write, wiggles):
         )
 
 
+def test_a_slow_rate_in_levels_is_refused_and_a_doubtful_mean_is_noted(write):
+    def notes(mean, **keys):
+        file = write({"i": mean + 2.8 * np.sin(np.arange(120) * np.pi / 30)})
+        data = {"file": file, "observe": {"i": keys}}
+        results = pl.run({"parameters": {"policy": "rule"}, "data": data}, only="likelihood")
+        return " ".join(results.notes)
+
+    with pytest.raises(pl.InputError, match="cannot produce the mean of i"):
+        notes(3.0)
+    assert "i may be in levels: it averages 2," in notes(2.0)
+    assert "in levels" not in notes(0.5) + notes(3.0, demean=False) + notes(3.0, demean=True)
+
+
 def test_a_case_that_cannot_explain_the_data_fails_alone(write, wiggles):
     scenario = {
         "rule": {"shock": 0.1},

@@ -12,8 +12,9 @@ from policylab.estimation.economy.history import History
 from policylab.estimation.economy.observations import Observations
 from policylab.estimation.economy.state_space import StateSpace, state_space
 
-FAR = 6.0  # standard deviations of the sample's mean
-ONE_SIDED = 0.75  # of the series' own standard deviation
+# In standard deviations of the sample's mean. The second is for a series that never crosses the model's.
+FAR, FAR_ON_ONE_SIDE, DOUBTFUL = 6.0, 4.0, 2.5
+ONE_SIDED, LEANING = 0.75, 0.5  # of the series' own standard deviation
 FEWEST_CHANGES = 5
 
 
@@ -23,11 +24,12 @@ class _Gap(NamedTuple):
     figures: str
     is_one_sided: bool
     is_far: bool
+    is_doubtful: bool
 
 
-def require_reachable_means(history: History, exempt: Container[str] = ()) -> None:
-    """A series with a unit root has no mean, so that of its changes is checked."""
-    space, observations = history.space, history.observations
+def require_reachable_means(history: History, exempt: Container[str] = ()) -> list[str]:
+    """Return a note on each mean that is only unlikely. With a unit root, the changes' mean is checked."""
+    space, observations, notes = history.space, history.observations, []
     for place, series in enumerate(observations.series):
         if series.demean is False or series.variable in exempt:
             continue
@@ -35,12 +37,21 @@ def require_reachable_means(history: History, exempt: Container[str] = ()) -> No
             _require_reachable_trend(history, place)
         elif not series.demean:
             gap, name = _gap(space, observations, place, history.offsets[place]), series.variable
+            advice = (
+                f"Give {name} its level in [levels], or demean = true, or a transform. To go on as it is, "
+                f"give data.observe.{name} demean = false."
+            )
             if gap.is_one_sided and gap.is_far:
                 raise InputError(
                     f"The model cannot produce the mean of {name}: {series.source} averages {gap.figures}. "
-                    f"The series seems to be in levels. Give {name} its level in [levels], or demean = true, "
-                    f"or a transform. To go on as it is, give data.observe.{name} demean = false."
+                    f"The series seems to be in levels. {advice}"
                 )
+            if gap.is_doubtful:
+                notes.append(
+                    f"{series.source} may be in levels: it averages {gap.figures}. The filter puts that gap "
+                    f"down to shocks. {advice}"
+                )
+    return notes
 
 
 def with_changes(observations: Observations, place: int) -> Observations | None:
@@ -75,7 +86,10 @@ def _require_reachable_trend(history: History, place: int) -> None:
 
 
 def _gap(space: StateSpace, observations: Observations, place: int, offset: float) -> _Gap:
-    """Small shocks are no reason to refuse, so the model is scaled up to the series' own variation."""
+    """Small shocks are no reason to refuse, so the model is scaled up to the series' own variation.
+
+    That would excuse a slow series such as a policy rate, so not for one that stays on one side throughout.
+    """
     values, expected = observations.values[:, place], space.series_means()[place] + offset
     is_known, own = np.isfinite(values), _autocovariances(space, place, len(values))
     own[0] += observations.series[place].noise ** 2
@@ -87,7 +101,13 @@ def _gap(space: StateSpace, observations: Observations, place: int, offset: floa
         f"{np.nanmean(values):.4g}, and the model's mean is {round(expected, 12) + 0.0:.4g}, give or take "
         f"{np.sqrt(of_mean):.2g} in a sample this long"
     )
-    return _Gap(figures, gap > ONE_SIDED * spread, gap > FAR * np.sqrt(of_mean * enlarged))
+    error, crosses = np.sqrt(of_mean), np.nanmin(values) <= expected <= np.nanmax(values)
+    return _Gap(
+        figures,
+        gap > ONE_SIDED * spread,
+        gap > error * (FAR * np.sqrt(enlarged) if crosses else FAR_ON_ONE_SIDE),
+        gap > max(LEANING * spread, DOUBTFUL * error),
+    )
 
 
 def _autocovariances(space: StateSpace, place: int, lags: int) -> Array:

@@ -251,9 +251,10 @@ class Observed(Economy):
                     history, exempt = posterior.history(posterior.start), posterior.estimated_means()
                 else:
                     history, exempt = self.history(solve_case(super().case(point)), point.keys), []
-                return require_reachable_means(
+                self.notes += require_reachable_means(
                     history, self.observations.variables if self.data.simulate else exempt
                 )
+                return
             except (SingularError, InputError) as error:
                 faults.append(error)
             except NoSolutionError:
