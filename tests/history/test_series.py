@@ -158,6 +158,7 @@ def prior(**priors):
         (prior(a_pi={"beta": [0.9, 0]}), "above zero"),
         (prior(a_pi={"betta": [0.5, 0.1]}), "Did you mean 'beta'"),
         (prior(a_pi=0.5), "names one distribution"),
+        (prior(stderr_u_pi={"gamma": [0.5, 0.1]}), "u_pi is a shock, and only a parameter"),
         (prior(a_pie={"beta": [0.5, 0.1]}), "Did you mean 'a_pi'"),
         ({"estimate": PRIOR, "a_y": [0.1, 0.2]}, "a_y has a prior"),
         ({"estimate": {**PRIOR, "draws": 10}}, "at least 100"),

@@ -1,6 +1,7 @@
 """The likelihood of one case times the priors, as a function of the estimated parameters."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,6 +38,12 @@ def read_priors(tables: Mapping[str, Any], case: Case, observations: Observation
     if not 0 < len(tables) <= MOST_PARAMETERS:
         raise InputError(f"estimate.priors needs from 1 to {MOST_PARAMETERS} parameters, not {len(tables)}.")
     for name in tables:
+        if name not in ranges and (shock := re.sub(r"^(stderr|std|sigma)[ _]", "", name)) in system.shocks:
+            raise InputError(
+                f"{shock} is a shock, and only a parameter can have a prior. Name the parameter that is its "
+                f'standard deviation. If the model has a number there, declare one: "var {shock}; stderr '
+                f'size_{shock};" in a Dynare file, or "std = size_{shock}" in a model file.'
+            )
         if name not in ranges:
             raise unknown_name("parameter in estimate.priors", name, ranges)
         if case.policy == "optimal-rule" and name in system.optimised:
