@@ -10,8 +10,9 @@ from matplotlib.lines import Line2D
 from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.report.style import INK
+from policylab.studies.counterfactual.summary import headline
 from policylab.studies.shared.arrangement import Arrangement, Group
-from policylab.studies.shared.observed import marked, period_words, years
+from policylab.studies.shared.observed import marked, years
 from policylab.studies.shared.panels import finite, series, series_note
 from policylab.studies.shared.wording import first
 from policylab.studies.shared.year_axis import year_axis
@@ -25,6 +26,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         return
     groups, note = first(run.groups(table), MOST_FIGURES)
     caption = "History, and the same shocks under each case. The right side is the distance from history."
+    caption += " History is without its measurement errors."
     caption += " Lines are medians, and bands hold 90% of the draws." * bool(run.sampled)
     for group in groups:
         yield Chart(
@@ -34,7 +36,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 
 def _replay(run: Arrangement, group: Group) -> Figure:
     variables, dates = run.main_variables(4), sorted(set(group.rows["date"]))
-    title = marked(run, f"What would have happened from {period_words(run, dates[0])}", group.label)
+    title = marked(run, headline(run, group, dates[0]), group.label)
     figure, panels = canvas.new_figure(title, len(variables), 2, height=1.25, share_x="all")
     lines, times = series(run, group.rows), years(dates)
     for (left, right), name in zip(panels, variables, strict=True):
@@ -57,9 +59,10 @@ def _replay(run: Arrangement, group: Group) -> Figure:
                     )
         canvas.zero_line(right)
         canvas.label(left, title=f"{run.label(name)} ({run.unit(name)})")
-        canvas.label(right, title=f"{run.label(name)}, less the actual")
+        points = " (points)" * run.unit(name).startswith("%")
+        canvas.label(right, title=f"{run.label(name)}, less the actual{points}")
         for panel in (left, right):
             year_axis(panel, times[0], times[-1], most=5)
     keys = {label or "Counterfactual": canvas.line_key(line.look) for label, line in lines.items()}
-    canvas.legend(figure, {"Actual": Line2D([], [], **ACTUAL)} | keys)
+    canvas.legend(figure, {"Actual, as the model reads it": Line2D([], [], **ACTUAL)} | keys)
     return figure

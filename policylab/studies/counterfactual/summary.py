@@ -7,8 +7,8 @@ import pandas as pd
 
 from policylab.report.contents import Table
 from policylab.report.words import counted, listed, number, percent
-from policylab.studies.shared.arrangement import Arrangement, percent_change
-from policylab.studies.shared.observed import actual_case, marked, period_words
+from policylab.studies.shared.arrangement import TIE, Arrangement, Group, percent_change
+from policylab.studies.shared.observed import actual_case, marked, period_name, period_words
 from policylab.studies.shared.wording import MOST_SENTENCES, first_note, opening
 
 MOST_ROWS = 60
@@ -36,6 +36,25 @@ def findings(run: Arrangement) -> Iterator[str]:
         yield opening(run, group.keys, f"the {name} would have been {listed(changes)}.{ranges}")
     if paths is not None and not run.sampled:
         yield from _largest_gaps(run, paths)
+
+
+def headline(run: Arrangement, group: Group, start: str) -> str:
+    """The case of this chart that would have done best, where one is clearly ahead."""
+    plain = f"What would have happened from {period_words(run, start)}"
+    if (losses := _losses(run)) is None:
+        return plain
+    for name, value in group.keys.items():
+        losses = losses[losses[name] == value]
+    lines = run.lines(losses) if len(losses) else []
+    ranked = sorted(lines, key=lambda line: line.rows["change"].median())
+    changes = [line.rows["change"].median() for line in ranked]
+    if not ranked or (changes[1:] and changes[1] - changes[0] <= TIE) or abs(changes[0]) <= TIE:
+        return plain
+    best = f"{percent(abs(changes[0]))} {'higher' if changes[0] > 0 else 'lower'}"
+    return (
+        f"From {period_words(run, start)}, the {losses['criterion'].iloc[0]} would have been "
+        f"{'at best ' * bool(ranked[1:])}{best}{f', under {ranked[0].label}' * bool(ranked[0].label)}"
+    )
 
 
 def _losses(run: Arrangement) -> pd.DataFrame | None:
@@ -76,7 +95,7 @@ def _largest_gaps(run: Arrangement, paths: pd.DataFrame) -> Iterator[str]:
                     f"{'higher' if gaps[at] > 0 else 'lower'} ({period_words(run, dates[at])})"
                 )
         bound = dates[case.rows["at_bound"] != "no"].nunique() if "at_bound" in case.rows else 0
-        held = f" A bound holds for {counted(bound, run.periods.lower()[:-1])}." * bool(bound)
+        held = f" A bound holds for {counted(bound, period_name(run))}." * bool(bound)
         if clauses:
             yield opening(run, case.keys, f"the largest gaps from history are: {listed(clauses)}.{held}")
 

@@ -15,7 +15,7 @@ from policylab.report.contents import Chart
 from policylab.report.style import FAINT, INK, Look, other_look
 from policylab.studies.filtering.summary import parts_of, shown_variables
 from policylab.studies.shared.arrangement import Arrangement, Group
-from policylab.studies.shared.observed import marked, readings, years
+from policylab.studies.shared.observed import in_a_sentence, marked, period_words, readings, years
 from policylab.studies.shared.wording import first
 from policylab.studies.shared.year_axis import year_axis
 
@@ -91,7 +91,8 @@ def _shocks(run: Arrangement, group: Group) -> Figure:
     best_told = pd.concat([told[members].nlargest(2) for members in families])
     chosen = best_told[best_told >= min(0.25, told.max())].nlargest(MOST_PANELS).index
     names = [name for name in told.index if name in chosen]
-    figure, panels = _column(run, "The shocks behind the data", group, [*map(run.shock_label, names)], 1.0)
+    title = _largest_surprise(run, rows[rows["variable"].isin(names)])
+    figure, panels = _column(run, title, group, [*map(run.shock_label, names)], 1.0)
     for panel, name in zip(panels, names, strict=True):
         own = rows[rows["variable"] == name]
         times, width = years(own["date"]), NINETY * own["std"]
@@ -102,6 +103,16 @@ def _shocks(run: Arrangement, group: Group) -> Figure:
         figure, {"Smoothed value": Line2D([], [], **MODEL), "90% range, at these parameters": Patch(**BAND)}
     )
     return figure
+
+
+def _largest_surprise(run: Arrangement, rows: pd.DataFrame) -> str:
+    """Each innovation is measured against the others of its shock."""
+    squares = rows["innovation"] ** 2
+    sizes = (squares / squares.groupby(rows["variable"]).transform("mean")).fillna(0.0)
+    if not sizes.any():
+        return "The shocks behind the data"
+    name, date = rows.loc[sizes.idxmax(), ["variable", "date"]]
+    return f"The most unusual shock came in {period_words(run, date)}: {in_a_sentence(run.shock_label(name))}"
 
 
 def _decomposition(run: Arrangement, group: Group) -> Figure:
@@ -115,9 +126,10 @@ def _decomposition(run: Arrangement, group: Group) -> Figure:
     looks = {name: other_look(place) for place, name in enumerate(kept)}
     looks |= {"Other shocks": Look("#a0a0a0", "solid", "o", "")} if importance.drop(kept).sum() > 1e-9 else {}
     looks["Starting state"] = Look(FAINT, "solid", "o", "")
-    figure, panels = _column(
-        run, "What drove history, shock by shock", group, _headings(run, variables), 1.45
-    )
+    title = "What drove history, shock by shock"
+    if kept:
+        title = f"The {in_a_sentence(importance.idxmax())} did most to move these series from their levels"
+    figure, panels = _column(run, title, group, _headings(run, variables), 1.45)
     for panel, own in zip(panels, parts, strict=True):
         own = own.assign(**{"Other shocks": own.drop(columns=[*kept, "Starting state"]).sum(axis=1)})
         _stack(panel, own, looks)

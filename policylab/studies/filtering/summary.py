@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from policylab.report.contents import Table
-from policylab.report.words import listed, share
+from policylab.report.words import counted, listed, share
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.observed import (
     UNLIKE_ROOTS,
     actual_case,
     marked,
     matching,
+    period_words,
     readings,
     sample_words,
 )
@@ -21,6 +22,7 @@ INITIAL = "initial"
 MOST_READINGS = 6
 SIGNIFICANT = 3.5  # standard errors, so that a true model is seldom faulted on any series
 LARGE_RATIO, LARGE_CORRELATION = 1.25, 0.2
+WILD, NORMAL_MEDIAN = 5.0, 0.6745  # standard deviations; the second is the median size of a normal error
 FIT = ["Values", "Forecast error", "No-change error", "Error / expected", "Autocorrelation"]
 
 
@@ -46,7 +48,9 @@ def findings(run: Arrangement) -> Iterator[str]:
             )
     where = f"Under {best.label}, " * bool(cases[1:])
     if (observed := run.table("observed")) is not None:
-        yield _capitalised(where + _verdict(run, fit(matching(observed, best))))
+        rows = matching(observed, best)
+        yield _capitalised(where + _verdict(run, fit(rows)))
+        yield from _outliers(run, rows)
     if (decomposition := run.table("decomposition")) is not None:
         rows, clauses = matching(decomposition, best), []
         for name in shown_variables(run, 3):
@@ -145,6 +149,19 @@ def _verdict(run: Arrangement, table: pd.DataFrame) -> str:
         return "the model's forecast errors show no clear fault, in their size or their autocorrelation."
     more = f"; and {len(faults) - 4} more series" * bool(faults[4:])
     return f"the model's forecast errors show where it fits badly: {'; '.join(faults[:4])}{more}."
+
+
+def _outliers(run: Arrangement, observed: pd.DataFrame) -> Iterator[str]:
+    """One wild value hardly shows in a root mean square. If all errors are too large, `_verdict` says so."""
+    sizes = ((observed["observed"] - observed["forecast"]) / observed["forecast_std"]).abs().dropna()
+    usual = sizes.groupby(observed["variable"]).transform("median") / NORMAL_MEDIAN
+    if len(wild := sizes[sizes > WILD * usual.clip(lower=1.0)]):
+        name, date = observed.loc[wild.idxmax(), ["variable", "date"]]
+        yield (
+            f"{counted(len(wild), 'value')} {'are' if len(wild) > 1 else 'is'} too far from the forecast for "
+            f"normal shocks, by up to {wild.max():,.1f} standard deviations ({run.noun(name)}, "
+            f"{period_words(run, date)}). That is a fault of the model, or of the data."
+        )
 
 
 def _height(case: Group) -> float:

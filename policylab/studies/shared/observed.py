@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.economy.case import Case
-from policylab.economy.projection.timeline import Timeline
+from policylab.economy.projection.timeline import PERIOD_NAMES, Timeline
 from policylab.results.results import describe_case
 from policylab.running.plan import Plan
 from policylab.running.work import Columns
@@ -77,6 +77,11 @@ def period_words(run: Arrangement, date: str) -> str:
     )
 
 
+def period_name(run: Arrangement) -> str:
+    """The data may say how long a period is where the model does not."""
+    return PERIOD_NAMES[Timeline(*run.about["data"]["timeline"]).per_year]
+
+
 def sample_words(run: Arrangement) -> str:
     data = run.about["data"]
     timeline = Timeline(*data["timeline"])
@@ -88,6 +93,10 @@ def marked(run: Arrangement, title: str, label: str = "") -> str:
     """A chart's or a table's title, with its case, and with a mark if the data are made up."""
     marks = [*filter(None, [label]), *["simulated sample"] * run.about["data"]["simulated"]]
     return f"{title} ({'; '.join(marks)})" if marks else title
+
+
+def in_a_sentence(label: str) -> str:
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
 
 
 def years(dates: Any) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from policylab.report.contents import Table
 from policylab.report.words import listed, number
 from policylab.studies.shared.arrangement import Arrangement
-from policylab.studies.shared.observed import marked, period_words
+from policylab.studies.shared.observed import in_a_sentence, marked, period_name, period_words
 from policylab.studies.two_step.scenario_file import FILE
 
 MOST_SPELLS = 3
@@ -17,10 +17,10 @@ def findings(run: Arrangement) -> Iterator[str]:
     if (table := run.table("two_step")) is None:
         return
     (_, calm), (_, turmoil) = table.iterrows()
-    shock, unit = run.shock_label(run.scenario["two_step"]["shock"]), run.periods.lower()
+    shock, unit = run.shock_label(run.scenario["two_step"]["shock"]), f"{period_name(run)}s"
     doubt = " The evidence for two regimes is weak: Schwarz's criterion prefers one." * bool(calm["gain"] < 0)
     yield (
-        f"A two-step estimate finds innovations to the {shock[0].lower() + shock[1:]} of "
+        f"A two-step estimate finds innovations to the {in_a_sentence(shock)} of "
         f"{number(calm['std'], 2)} in calm and {number(turmoil['std'], 2)} in turmoil. Calm lasts "
         f"{number(calm['mean_duration'], 2)} {unit} on "
         f"average, and turmoil {number(turmoil['mean_duration'], 2)}.{doubt} {FILE} runs these regimes."
