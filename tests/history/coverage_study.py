@@ -1,4 +1,4 @@
-"""How often the 90% intervals cover the truth, on repeated simulated samples. It takes about twenty minutes.
+"""How often the 90% intervals cover the truth, on repeated simulated samples. It is too slow for a test.
 
     python tests/history/coverage_study.py [SAMPLES] [JOBS]
 
