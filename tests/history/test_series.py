@@ -158,6 +158,7 @@ def prior(**priors):
         (prior(a_pi={"beta": [0.9, 0]}), "above zero"),
         (prior(a_pi={"betta": [0.5, 0.1]}), "Did you mean 'beta'"),
         (prior(a_pi=0.5), "names one distribution"),
+        (prior(stderr_u_pi={"gamma": [0.5, 0.1]}), "u_pi is a shock, and only a parameter"),
         (prior(a_pie={"beta": [0.5, 0.1]}), "Did you mean 'a_pi'"),
         ({"estimate": PRIOR, "a_y": [0.1, 0.2]}, "a_y has a prior"),
         ({"estimate": {**PRIOR, "draws": 10}}, "at least 100"),
@@ -187,6 +188,19 @@ def test_bad_input_is_refused_by_name(changes, message, write, wiggles):
         pl.run(
             scenario | tables, set={key: changes[key] for key in changes.keys() - tables}, only="volatility"
         )
+
+
+def test_a_slow_rate_in_levels_is_refused_and_a_doubtful_mean_is_noted(write):
+    def notes(mean, **keys):
+        file = write({"i": mean + 2.8 * np.sin(np.arange(120) * np.pi / 30)})
+        data = {"file": file, "observe": {"i": keys}}
+        results = pl.run({"parameters": {"policy": "rule"}, "data": data}, only="likelihood")
+        return " ".join(results.notes)
+
+    with pytest.raises(pl.InputError, match="cannot produce the mean of i"):
+        notes(3.0)
+    assert "i may be in levels: it averages 2," in notes(2.0)
+    assert "in levels" not in notes(0.5) + notes(3.0, demean=False) + notes(3.0, demean=True)
 
 
 def test_a_case_that_cannot_explain_the_data_fails_alone(write, wiggles):
