@@ -10,11 +10,13 @@ from policylab.economy.case import POLICY_SETTINGS, make_case
 from policylab.economy.equilibrium import Equilibrium
 from policylab.economy.inert import inert_settings
 from policylab.economy.policies import solve_case
-from policylab.errors import InputError, choose
+from policylab.errors import InputError
 from policylab.kinds.economy import DiscretionSection
 from policylab.kinds.planner import PlannerSection, planned_subjects
 from policylab.kinds.subjects import Subject, is_script, load_subjects
 from policylab.models.model import DEFAULT_MODEL, Model, load_model, model_file
+from policylab.report.choices import ChartChoices
+from policylab.report.notebook import Figures
 from policylab.results.folder import holds_results, publish, staging_area
 from policylab.results.results import Results
 from policylab.results.storage import load_results, write_tables
@@ -92,13 +94,38 @@ def run_document(
     return load_results(out) if checkpoint and results.tables else results
 
 
-def figures(results: Results, *, only: str | Sequence[str] | None = None) -> dict[str, "Figure"]:
-    """Draw the charts of some results, by name. `only` names the ones to draw, and skips the rest."""
+def figures(
+    results: Results,
+    *,
+    only: str | Sequence[str] | None = None,
+    variables: str | Sequence[str] | None = None,
+    shocks: str | Sequence[str] | None = None,
+    periods: int | None = None,
+    size: float | Sequence[float] | None = None,
+    labels: Mapping[str, str] | None = None,
+) -> dict[str, "Figure"]:
+    """Draw the charts of some results in the current matplotlib style, and return them by name.
+
+    `only` names the charts to draw; `variables`, `shocks` and `periods` choose what they show. `size` is a
+    width in inches, or a width and a height. `labels` gives your own words for the names of variables,
+    shocks, parameters, procedures, regimes and policies. Each overrides the scenario's `[charts]`.
+    """
+    from policylab.report.files import figure_of
+
     require(isinstance(results, Results), "Charts are drawn from the results of run or load_results", results)
-    charts = {chart.name: chart for chart in contents_of(results).charts()}
-    wanted = charts if only is None else names_of("only", only)
-    names = [choose("figure", name, charts) for name in wanted]
-    return {name: charts[name].draw() for name in names}
+    names = {"only": only, "variables": variables, "shocks": shocks}
+    given = {key: names_of(key, value) for key, value in names.items() if value is not None}
+    chosen = ChartChoices.read(
+        plain({**given, "periods": periods, "size": size, "labels": labels})
+    ).as_table()
+    scenario = results.record["scenario"]
+    saved = scenario.get(ChartChoices.key, {})
+    if labels:
+        chosen["labels"] = saved.get("labels", {}) | chosen["labels"]
+    record = {**results.record, "scenario": {**scenario, ChartChoices.key: saved | chosen}}
+    return Figures(
+        {one.name: figure_of(one) for one in contents_of(Results(results.tables, record)).charts()}
+    )
 
 
 def save(results: Results, out: str | Path, *, report: bool = True) -> None:
@@ -170,5 +197,10 @@ def _publish(results: Results, staging: Path, out: Path, *, tables_are_staged: b
     if report and results.tables:
         from policylab.report.files import write_report
 
-        write_report(contents_of(results), staging)
+        try:
+            write_report(contents_of(results), staging)
+        except InputError as error:
+            # Only the tables tell which charts there are. A misspelt one must not cost the user the run.
+            publish(staging, out, {**results.record, "tables": tables})
+            raise InputError(f"In [charts]: {error} The tables are in {out}, without a report.") from None
     publish(staging, out, {**results.record, "tables": tables})

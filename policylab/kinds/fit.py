@@ -62,7 +62,7 @@ class Fitting(Kind[dict[str, Any], Fit]):
 
     @staticmethod
     def is_file_key(name: str) -> bool:
-        return False
+        return name.startswith("charts.")
 
     @staticmethod
     def vocabulary(document: Document, scenario: Scenario) -> Vocabulary:
@@ -95,8 +95,10 @@ class Fitting(Kind[dict[str, Any], Fit]):
 
     def add_case(self, record: dict[str, Any], diagnostics: dict[str, Any]) -> None:
         """A fit has no keys or counts of cases, so its own record takes the place of the run's."""
+        charts = {key: table for key, table in record["scenario"].items() if key == "charts"}
         record.clear()
         record.update(diagnostics["record"])
+        record["scenario"] |= charts
 
 
 def _refuse_data(files: Mapping[str, Any], reading: Reading, settings: Mapping[str, Any]) -> None:

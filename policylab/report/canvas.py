@@ -1,33 +1,39 @@
 """Figures, grids of panels and legends. Nothing here touches pyplot or matplotlib's global settings."""
 
 import io
-import re
-import textwrap
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
+from contextvars import ContextVar
+from typing import Any, Literal, cast
 
+import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from policylab.report.margins import PanelMargins
+from policylab.report.lettering import LEADING, literal, points, wrapped
+from policylab.report.margins import PanelMargins, Row
 from policylab.report.panel import Panel
-from policylab.report.style import FAINT, INK, MUTED, Look
-from policylab.report.words import printable
+from policylab.report.reflow import Grid, fit
+from policylab.report.style import INK, MUTED, Look
+from policylab.report.theme import frame_colour, recolour, rule_colour, styled
 
 WIDTH = 7.2  # inches: the text width of a journal page
-FONT = 8.5
-SMALL = 7.5
+NARROW = 5.0
 Sharing = Literal["none", "all", "row", "col"]
+_WIDTH: ContextVar[float | None] = ContextVar("width", default=None)
 
 
-class NotebookFigure(Figure):
-    """A figure that shows itself in a notebook, which a plain one does only once pyplot is loaded."""
+class ChartFigure(Figure):
+    """It shows itself in a notebook, which a plain figure does only once pyplot is loaded."""
+
+    grid: Grid
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
@@ -35,24 +41,26 @@ class NotebookFigure(Figure):
         return image.getvalue()
 
 
-def literal(text: object, width: int | None = None, lines: int = 4) -> str:
-    """Make text safe to draw: a dollar sign starts no formula. With a `width`, wrap it and cut it short."""
-    plain = printable(text)
-    if width:
-        wrapped = [line for part in str(text).split("\n") for line in _wrap(printable(part), width)]
-        plain = "\n".join(wrapped[:lines]) + ("…" if wrapped[lines:] else "")
-    return plain.replace("$", r"\$")
+def drawn(draw: Callable[[], Figure], width: float | None = None, height: float | None = None) -> Figure:
+    """Draw a chart at a size in inches, by default its own, and finish it in the current style."""
+    token = _WIDTH.set(width)
+    # TeX would read a user's `%` or `_` as a command.
+    without_tex = (
+        matplotlib.rc_context({"text.usetex": False}) if styled("text.usetex", False) else nullcontext()
+    )
+    try:
+        with without_tex:
+            figure = draw()
+            fit(figure, _grid(figure), height)
+            recolour(figure)
+    finally:
+        _WIDTH.reset(token)
+    return figure
 
 
-def _wrap(text: str, width: int) -> list[str]:
-    """Break after commas where that is enough, so that `name = value` stays together."""
-    lines: list[str] = []
-    for clause in re.split(r"(?<=,) (?=[^%])", text):
-        if lines and len(lines[-1]) + len(clause) < width:
-            lines[-1] += " " + clause
-        else:
-            lines += textwrap.wrap(clause, width, break_on_hyphens=False)
-    return lines
+def is_narrow() -> bool:
+    """Whether the chart that is being drawn has about one column of a page, for the size of its text."""
+    return (_WIDTH.get() or WIDTH) * 7.5 / points("xtick.labelsize") < NARROW
 
 
 def new_figure(
@@ -60,39 +68,75 @@ def new_figure(
     rows: int = 1,
     columns: int = 1,
     *,
-    height: float = 1.7,
+    subtitle: str = "",
+    height: float | Sequence[float] = 1.7,
     width: float = WIDTH,
+    narrowest: float = 0.9,
     share_x: Sharing = "none",
     share_y: Sharing = "none",
+    is_list: bool = False,
 ) -> tuple[Figure, Any]:
-    """Return a figure and its panels, as an array (rows, columns). `height` is that of a row, in inches."""
-    margins = PanelMargins()
-    figure = NotebookFigure(figsize=(width, rows * height + 1.1), dpi=100, facecolor="white", layout=margins)
+    """Return a figure and its panels, as an array (rows, columns).
+
+    The title states the finding, and the subtitle says what is drawn. `height` is that of a panel, or of
+    each row's, in inches. Columns that would be under `narrowest` inches move to a band below.
+    """
+    margins, heights = PanelMargins(), np.broadcast_to(height, rows).tolist()
+    figure = ChartFigure(figsize=(_WIDTH.get() or width, sum(heights) + 1.1), dpi=100, layout=margins)
     FigureCanvasAgg(figure)  # measuring text needs a renderer
-    set_heading(figure, title)
+    place: dict[str, Any] = {"ha": "left", "va": "top"}
+    weight, ink = styled("figure.titleweight", "bold"), frame_colour("text.color", INK)
+    figure.suptitle("", x=0.008, y=0.99, size=points("figure.titlesize"), weight=weight, color=ink, **place)
+    figure.text(0.008, 0.94, "", size=points("figure.labelsize"), color=ink, alpha=0.8, **place)
+    set_heading(figure, title, subtitle)
     panels = figure.subplots(
         rows, columns, sharex=share_x, sharey=share_y, squeeze=False, subplot_kw={"axes_class": Panel}
     )
-    for panel in panels.flat:
-        _dress(panel)
-    margins.panels = panels
+    _dress(panels.flat)
+    margins.panels, margins.rows = list(panels.flat), list(map(Row, map(list, panels), heights))
+    figure.grid = Grid(panels, heights, narrowest, is_list, margins)
     return figure, panels
 
 
-def set_heading(figure: Figure, title: str) -> None:
-    heading = literal(title, int(figure.get_figwidth() * 11.5), lines=2)
-    figure.suptitle(heading, x=0.008, ha="left", fontsize=FONT + 1, fontweight="bold", color=INK)
+def panel_list(title: str, count: int, columns: int, **options: Any) -> tuple[Figure, list[Axes]]:
+    """A figure whose panels are in reading order. The options are those of `new_figure`."""
+    columns = min(columns, count)
+    figure, panels = new_figure(title, -(-count // columns), columns, is_list=True, **options)
+    for spare in panels.flat[count:]:
+        spare.set_visible(False)
+    return figure, list(panels.flat[:count])
 
 
-def _dress(panel: Axes) -> None:
-    panel.set_facecolor("white")
-    panel.set_axisbelow(True)
-    panel.spines[["top", "right"]].set_visible(False)
-    panel.spines[["left", "bottom"]].set(color=MUTED, linewidth=0.6)
-    panel.tick_params(labelsize=SMALL, length=2.5, width=0.6, pad=2, color=MUTED, labelcolor=INK)
-    for axis in (panel.xaxis, panel.yaxis):
-        axis.set_major_locator(few_ticks())
-        axis.set_major_formatter(FuncFormatter(tick_text))
+def set_heading(figure: Figure, title: str, subtitle: str) -> None:
+    for text, words in zip(figure.texts, (title, subtitle), strict=True):
+        text.set_text(literal(words))
+
+
+def _grid(figure: Any) -> Grid:
+    return cast(ChartFigure, figure).grid
+
+
+def _dress(panels: Iterable[Axes]) -> None:
+    edge = {"color": rule_colour("axes.edgecolor"), "linewidth": styled("axes.linewidth", 0.6)}
+    ticks = [
+        {
+            "labelsize": points(f"{side}.labelsize"),
+            "length": styled(f"{side}.major.size", 2.5),
+            "width": styled(f"{side}.major.width", 0.6),
+            "pad": 2,
+            "color": rule_colour(f"{side}.color"),
+            "labelcolor": styled(f"{side}.labelcolor", frame_colour(f"{side}.color", INK)),
+        }
+        for side in ("xtick", "ytick")
+    ]
+    for panel in panels:
+        panel.set_axisbelow(True)
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.spines[["left", "bottom"]].set(**edge)
+        for axis, own in zip((panel.xaxis, panel.yaxis), ticks, strict=True):
+            axis.set_tick_params(**own)
+            axis.set_major_locator(few_ticks())
+            axis.set_major_formatter(FuncFormatter(tick_text))
 
 
 def few_ticks(*, integer: bool = False) -> MaxNLocator:
@@ -104,29 +148,32 @@ def tick_text(value: float, _position: object = None) -> str:
     return f"{value + 0.0:.9g}".replace("-", "−")
 
 
-def label(panel: Axes, *, title: str = "", x: str = "", y: str = "", width: int = 40) -> None:
-    """Set a panel's title and axis labels from plain text, wrapped at `width` characters."""
+def label(panel: Axes, *, title: str = "", x: str = "", y: str = "") -> None:
+    """Set a panel's title and axis labels from plain text. They are wrapped once the panel has its size."""
     if title:
+        ink = styled("axes.titlecolor", frame_colour("text.color", INK))
         # A given height spares matplotlib a search for one on every draw.
-        panel.set_title(literal(title, width), fontsize=FONT, color=INK, pad=4, y=1.0)
-    if x:
-        panel.set_xlabel(literal(x, width + width // 6), fontsize=SMALL, color=INK, labelpad=2)
-    if y:
-        panel.set_ylabel(literal(y, _upright_room(panel)), fontsize=SMALL, color=INK, labelpad=3)
+        panel.set_title(literal(title), loc="center", size=points("axes.titlesize"), color=ink, pad=4, y=1.0)
+    for text, put in ((x, panel.set_xlabel), (y, panel.set_ylabel)):
+        if text:
+            put(literal(text), size=points("axes.labelsize"), color=frame_colour("axes.labelcolor", INK))
 
 
-def _upright_room(panel: Axes) -> int:
-    """How many characters fit beside a panel, judged before the figure is laid out."""
-    return max(18, int(18 * panel.bbox.height / panel.figure.dpi))
+def remark(panel: Axes, text: str, x: float, y: float, **style: Any) -> None:
+    """Small words beside, or in place of, a bar or a point. The axis grows to hold them."""
+    style = {"va": "center", "size": points(), "color": INK} | style
+    panel.annotate(literal(text), (x, y), (4, 0), textcoords="offset points", **style).set_in_layout(False)
 
 
-def room(columns: int) -> int:
-    """How many characters fit above a panel, with this many across the page."""
-    return 76 // columns
+def write(panel: Axes, text: str, x: float, y: float, **style: Any) -> None:
+    """Small words centred on a place, such as the value of a cell."""
+    panel.text(
+        x, y, literal(text), **{"ha": "center", "va": "center", "size": points(), "color": INK} | style
+    )
 
 
 def guides(panel: Axes, axis: Literal["x", "y"] = "y") -> None:
-    panel.grid(True, axis=axis, color=FAINT, linewidth=0.5)
+    panel.grid(True, axis=axis, color=rule_colour("grid.color"), linewidth=styled("grid.linewidth", 0.5))
 
 
 def zero_line(panel: Axes, axis: Literal["x", "y"] = "y") -> None:
@@ -169,12 +216,18 @@ def widen_if_flat(panel: Axes) -> None:
         panel.set_ylim(low - 0.05 * abs(low), high + 0.05 * abs(high))
 
 
-def name_rows(panel: Axes, names: Iterable[str], *, width: int = 26, lines: int = 2) -> None:
+def name_rows(panel: Axes, names: Iterable[str], *, lines: int = 3) -> None:
     """Put names down the side, the first at the top, at the heights 0, 1, 2 and so on."""
-    texts = [literal(name, width, lines) for name in names]
+    font, width = FontProperties(size=points("ytick.labelsize")), panel.figure.bbox.width / panel.figure.dpi
+    room = (0.24 if lines > 2 else 0.44) * width
+    texts = [wrapped(literal(name), font, room, lines) for name in names]
     ticks_at(panel, "y", range(len(texts)))
     panel.yaxis.set_major_formatter(FuncFormatter(lambda place, _: texts[round(place) % len(texts)]))
     panel.set_ylim(len(texts) - 0.5, -0.5)
+    for other in panel.get_shared_y_axes().get_siblings(panel):
+        other.tick_params(axis="y", length=0)
+    tallest = max(text.count("\n") + 1.15 for text in texts) * LEADING * font.get_size_in_points() / 72
+    _grid(panel.figure).named_height = len(texts) * tallest
 
 
 def line_key(look: Look, *, markers: bool = False) -> Artist:
@@ -192,27 +245,4 @@ def bar_key(look: Look) -> Artist:
 
 def legend(figure: Figure, keys: Mapping[str, Any]) -> None:
     """Put a legend below. A key is an artist or a tuple of them; nameless ones are left out."""
-    named = {name: key for name, key in keys.items() if name}
-    if not named:
-        return
-    lengths = sorted((min(len(name), 44) + 8 for name in named), reverse=True)
-    columns = max(1, int((np.cumsum(lengths) <= 16.3 * figure.get_figwidth()).sum()))
-    # Matplotlib fills columns first, and readers read rows first.
-    names = list(named)
-    named = {name: named[name] for start in range(columns) for name in names[start::columns]}
-    box = figure.legend(
-        list(named.values()),
-        ["."] * len(named),
-        loc="outside lower center",
-        ncols=columns,
-        frameon=False,
-        fontsize=SMALL + 0.5,
-        labelcolor=INK,
-        handlelength=2.4,
-        columnspacing=1.4,
-        borderpad=0.1,
-    )
-    # Set afterwards, because matplotlib may hide a label that starts with an underscore.
-    for text, name in zip(box.get_texts(), named, strict=True):
-        text.set_text(literal(name, 44, lines=2))
-    figure.set_figheight(figure.get_figheight() + 0.17 * ((len(named) - 1) // columns))
+    _grid(figure).keys = {name: key for name, key in keys.items() if name}

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
 
+from policylab.errors import choose
+from policylab.report.choices import for_charts
 from policylab.results.results import Results
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ class Chart:
     draw: Callable[[], "Figure"]
     form: Hashable = None
     refill: Callable[["Figure"], "Figure"] | None = None
+    size: tuple[float, ...] = ()  # the user's width, and perhaps height, in inches
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,9 +130,13 @@ class Contents:
         return _with_file_names(table for table in tables if len(table.frame))
 
     def charts(self) -> list[Chart]:
-        return _with_file_names(
-            _with_caveat(chart, one.caveat(view)) for one, view in self._parts for chart in one.charts(view)
-        )
+        """As the scenario's [charts] chooses them. `files.figure_of` draws one."""
+        choices, results = for_charts(self.results)
+        parts = [(one, view if results is self.results else one.view(results)) for one, view in self._parts]
+        charts = (_with_caveat(chart, one.caveat(view)) for one, view in parts for chart in one.charts(view))
+        named = {chart.name: replace(chart, size=choices.inches) for chart in _with_file_names(charts)}
+        wanted = named if choices.only is None else [choose("figure", name, named) for name in choices.only]
+        return [named[name] for name in dict.fromkeys(wanted)]
 
 
 def _joined(text: str, caveat: str) -> str:
@@ -139,8 +146,8 @@ def _joined(text: str, caveat: str) -> str:
 def _with_caveat(chart: Chart, caveat: str) -> Chart:
     def draw() -> "Figure":
         figure = chart.draw()
-        for title in figure.texts[:1]:
-            title.set_text(f"{title.get_text()}\n{caveat}")
+        subtitle, mark = figure.texts[1], caveat.replace("$", r"\$")
+        subtitle.set_text(f"{subtitle.get_text()}\n{mark}".strip())
         return figure
 
     return Chart(chart.name, _joined(chart.caption, caveat), draw) if caveat else chart

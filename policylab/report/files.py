@@ -2,12 +2,15 @@
 
 import warnings
 from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from policylab.report import canvas
 from policylab.report.contents import Chart, Contents
 from policylab.report.images import png_and_svg, svg_alone
 from policylab.report.latex import latex_table
@@ -25,9 +28,7 @@ def write_report(contents: Contents, folder: Path) -> None:
     """Write figures/NAME.png and .svg, latex/NAME.tex and report.html."""
     folder = Path(folder)
     drawn = []
-    with matplotlib.style.context(_FILE_STYLE), warnings.catch_warnings():
-        # The bundled font lacks some scripts. The SVG files, and so the report, use the reader's fonts.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with _file_style():
         for chart, figure in _figures(contents.charts()):
             png, svg = png_and_svg(figure)
             _write(folder / "figures" / f"{chart.name}.png", png)
@@ -39,17 +40,33 @@ def write_report(contents: Contents, folder: Path) -> None:
     _write(folder / "report.html", report_page(contents, drawn, tables).encode(errors="replace"))
 
 
-def svg_image(chart: Chart) -> bytes:
-    """Draw one chart as the report shows it."""
-    with matplotlib.style.context(_FILE_STYLE):
-        return svg_alone(chart.draw())
+def figure_of(chart: Chart, width: float | None = None) -> Figure:
+    """Draw a chart in the current matplotlib style, at this width in inches or else at the user's size."""
+    return canvas.drawn(chart.draw, *((width,) if width else chart.size))
+
+
+def svg_image(chart: Chart, width: float | None = None) -> bytes:
+    """Draw one chart as the report shows it or, re-flowed, at another width."""
+    with _file_style():
+        return svg_alone(figure_of(chart, width))
+
+
+@contextmanager
+def _file_style() -> Iterator[None]:
+    with matplotlib.style.context(_FILE_STYLE), warnings.catch_warnings():
+        # The bundled font lacks some scripts. The SVG files, and so the report, use the reader's fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
 
 
 def _figures(charts: list[Chart]) -> Iterator[tuple[Chart, Figure]]:
     """Draw one chart at a time, and keep its figure only if a later one can refill it."""
     kept: dict[Hashable, Figure] = {}
     for place, chart in enumerate(charts):
-        figure = chart.refill(kept.pop(chart.form)) if chart.refill and chart.form in kept else chart.draw()
+        draw = (
+            partial(chart.refill, kept.pop(chart.form)) if chart.refill and chart.form in kept else chart.draw
+        )
+        figure = canvas.drawn(draw, *chart.size)
         if chart.refill and any(later.form == chart.form for later in charts[place + 1 :]):
             kept[chart.form] = figure
         yield chart, figure

@@ -1,21 +1,27 @@
 """Lay out a plain grid of panels in one pass. Matplotlib's general solver takes longer than drawing does."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
+from policylab.report.lettering import size_of
 from policylab.report.ticks import tick_labels
 
 # In inches. The gaps leave room for the last tick label to overhang its panel.
 EDGE = 0.06
 COLUMN_GAP = 0.15
 ROW_GAP = 0.11
-Size = tuple[float, float]
+LINE_GAP = 0.03
+
+
+class Row(NamedTuple):
+    panels: list[Axes]
+    height: float  # of a panel, in inches, when the figure has the height that it asks for
 
 
 class PanelMargins(ConstrainedLayoutEngine):
@@ -26,60 +32,55 @@ class PanelMargins(ConstrainedLayoutEngine):
 
     def __init__(self) -> None:
         super().__init__()
-        self.panels: Any = np.empty((0, 0))
+        self.panels: list[Axes] = []
+        self.rows: list[Row] = []
+        self.footer = 0.0  # the legend's height
 
     def execute(self, fig: Figure) -> Any:
-        panels = self.panels
-        if not panels.size or fig.axes != list(panels.flat):
+        if not self.rows or fig.axes != self.panels:
             return super().execute(fig)
-        sizes: dict[Any, Size] = {}
-        lefts = [_place_labels([panel.yaxis for panel in column], sizes) for column in panels.T]
-        belows = [_place_labels([panel.xaxis for panel in row], sizes) for row in panels]
-        aboves = [max(_size(panel.title)[1] for panel in row) for row in panels]
-        aboves = [above + 0.07 * (above > 0) for above in aboves]
         width, height = fig.get_size_inches()
-        heading = sum(_size(text)[1] + 2 * EDGE for text in fig.texts)
-        footer = sum(_size(legend)[1] + 2 * EDGE for legend in fig.legends)
-        for text in fig.texts[:1]:
-            text.set_y(1 - EDGE / height)
-
-        rows, columns = panels.shape
-        panel_width = max(0.2, (width - EDGE - sum(lefts) - columns * COLUMN_GAP) / columns)
-        spare = height - heading - footer - sum(aboves) - sum(belows) - (rows - 1) * ROW_GAP - 2 * EDGE
-        ratios = np.array(panels[0, 0].get_gridspec().get_height_ratios())
-        heights = max(0.2 * rows, spare) * ratios / ratios.sum()
-        top = height - heading - EDGE
-        for row, above, own, below in zip(panels, aboves, heights, belows, strict=True):
+        (lefts, panel_width), (aboves, belows, taken) = self.across(width), self.down(fig)
+        top = height - EDGE
+        for text in fig.texts[:2]:
+            text.set_position((EDGE / width, top / height))
+            top -= size_of(text)[1] + LINE_GAP
+        top -= EDGE
+        ratios = np.array([row.height for row in self.rows])
+        heights = max(0.2 * len(ratios), height - taken) * ratios / ratios.sum()
+        for row, above, own, below in zip(self.rows, aboves, heights, belows, strict=True):
             x, y = EDGE, top - above - own
-            for panel, left in zip(row, lefts, strict=True):
+            for panel, left in zip(row.panels, lefts, strict=False):
                 panel.set_position(((x + left) / width, y / height, panel_width / width, own / height))
                 panel.set_in_layout(True)
                 x += left + panel_width + COLUMN_GAP
             top = y - below - ROW_GAP
         return None
 
+    def across(self, width: float) -> tuple[list[float], float]:
+        """The margin to the left of each column, and the width of a panel."""
+        count = max(len(row.panels) for row in self.rows)
+        columns = [[one.yaxis for row in self.rows for one in row.panels[at : at + 1]] for at in range(count)]
+        lefts = [_place_labels(column) for column in columns]
+        return lefts, max(0.2, (width - EDGE - sum(lefts) - count * COLUMN_GAP) / count)
 
-def _place_labels(axes: list[Axis], sizes: dict[Any, Size]) -> float:
+    def down(self, fig: Figure) -> tuple[list[float], list[float], float]:
+        """The margins above and below each row, and all the height that is not panels."""
+        belows = [_place_labels([panel.xaxis for panel in row.panels]) for row in self.rows]
+        aboves = [max(size_of(panel.title)[1] for panel in row.panels) for row in self.rows]
+        aboves = [above + 0.05 * (above > 0) for above in aboves]
+        heading = sum(size_of(text)[1] + LINE_GAP for text in fig.texts[:2])
+        footer = (self.footer + 2 * EDGE) * bool(fig.legends)
+        gaps = (len(self.rows) - 1) * ROW_GAP + 3 * EDGE
+        return aboves, belows, heading + footer + sum(aboves) + sum(belows) + gaps
+
+
+def _place_labels(axes: list[Axis]) -> float:
     """Put the labels of a row's x axes, or a column's y axes, beyond their ticks. Return the room taken."""
     is_x = axes[0].axis_name == "x"  # type: ignore[attr-defined]
-    ticks = max((_tick_size(text, sizes)[is_x] for axis in axes for text in tick_labels(axis)), default=0)
-    reach = ticks + 0.11 * (ticks > 0)
+    ticks = max((size_of(text)[is_x] for axis in axes for text in tick_labels(axis)), default=0)
+    reach = ticks + 0.09 * (ticks > 0)
     shift = ScaledTranslation(-reach * (not is_x), -reach * is_x, axes[0].axes.figure.dpi_scale_trans)
     for axis in axes:
         axis.set_label_coords(0.5 * is_x, 0.5 * (not is_x), axis.axes.transAxes + shift)
-    return reach + max(_size(axis.label)[is_x] for axis in axes)
-
-
-def _tick_size(label: Text, known: dict[Any, Size]) -> Size:
-    """Panels repeat each other's tick labels, so each is measured once."""
-    key = (label.get_text(), label.get_rotation(), hash(label.get_fontproperties()))
-    if key not in known:
-        known[key] = _size(label)
-    return known[key]
-
-
-def _size(artist: Any) -> Size:
-    if hasattr(artist, "get_text") and not artist.get_text():
-        return 0.0, 0.0
-    box, dpi = artist.get_window_extent(), artist.figure.dpi
-    return box.width / dpi, box.height / dpi
+    return reach + max(size_of(axis.label)[is_x] for axis in axes)

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from policylab.errors import InputError
-from policylab.kinds.economy import Economy
+from policylab.kinds.economy import Economy, about_model
 from policylab.kinds.several import SeveralModels, refuse_tables
 from policylab.kinds.switching import SwitchingKind
+from policylab.report.choices import ChartChoices
 from policylab.report.contents import Contents
 from policylab.results.results import Results
 from policylab.running.documents import Document
@@ -94,7 +95,24 @@ def kind_of(document: Document, overrides: Mapping[str, Any]) -> type[Kind[Any, 
 
 def plan_of(kind: type[Kind[Any, Any]], document: Document, overrides: Mapping[str, Any]) -> Plan[Any]:
     sections = [section for study in studies_of(kind.name) for section in study.sections]
-    return make_plan(document, overrides, kind, sections)
+    plan = make_plan(document, overrides, kind, [*sections, ChartChoices])
+    if choices := plan.section(ChartChoices):
+        tables = plan.scenario.as_table() | {key: one.as_table() for key, one in plan.sections.items()}
+        choices.check(kind.name, tables, _names(plan))
+    return plan
+
+
+def _names(plan: Plan[Any]) -> dict[str, Any]:
+    """The names that an economy's record will have, before anything is solved."""
+    if not isinstance(plan.kind, Economy):
+        return {}
+    cases = {id(case.calibration.system): case for case in plan.cases}.values()
+    models = [about_model(case, plan.kind.defined) for case in cases]
+    keys = ("variables", "shocks", "parameters", "procedures")
+    names = {key: list(dict.fromkeys(name for one in models for name in one[key])) for key in keys}
+    if isinstance(plan.kind, SeveralModels):
+        return names | {"variables": plan.kind.defined}
+    return names | {"variables": models[0]["variables"]}
 
 
 def files_of(results: Results) -> dict[str, str]:

@@ -13,7 +13,7 @@ from policylab.report.style import FAINT, look
 from policylab.report.words import number, percent
 from policylab.studies.across_models.trials import GIVEN, NAMES, Trials, capitalised, trials
 from policylab.studies.shared.arrangement import Arrangement, Group
-from policylab.studies.shared.panels import MOST_SERIES, remark
+from policylab.studies.shared.panels import MOST_SERIES
 from policylab.studies.shared.wording import first
 
 MOST_CHARTS = 4
@@ -61,16 +61,16 @@ def _draw_losses(run: Arrangement, setting: Trials) -> Figure:
             if setting.fault(rule, model):
                 # Without a bar, the rule would look like the best.
                 panel.axhspan(row - 0.34, row + 0.34, color=FAINT, linewidth=0)
-            remark(panel, setting.fault(rule, model) or text, max(value, 0), row)
+            canvas.remark(panel, setting.fault(rule, model) or text, max(value, 0), row)
         shown = values if rules[1:] else np.nan_to_num(grid.to_numpy(dtype=float), posinf=0.0, neginf=0.0)
         panel.set_xlim(min(0, shown.min()), 1.35 * shown.max() if shown.max() > 0 else 1)
         panel.tick_params(axis="y", length=0)
         canvas.guides(panel, "x")
         unit = "Loss, % above the lowest" if setting.has_excess else "Loss"
-        canvas.label(panel, title=f"In {model}", x=unit, width=canvas.room(columns))
+        canvas.label(panel, title=f"In {model}", x=unit)
     for panel in panels.flat[len(models) :]:
         panel.set_visible(False)
-    canvas.name_rows(panels[0, 0], map(capitalised, rules), width=36, lines=1)
+    canvas.name_rows(panels[0, 0], map(capitalised, rules), lines=2)
     return figure
 
 
@@ -100,7 +100,7 @@ def _responses(run: Arrangement) -> Iterator[Chart]:
         )
         note += first(list(models), MOST_SERIES, "models")[1] * (group is groups[0])
         draw = partial(_draw_responses, run, group, shocks, variables)
-        yield Chart(f"responses-across-models-{group.label}", caption + note, draw)
+        yield Chart(f"responses-across-models-{group.name}", caption + note, draw)
 
 
 def _draw_responses(
@@ -130,7 +130,6 @@ def _draw_responses(
             title=f"{name}\n({run.unit(name)})" * (row == 0),
             x=("Years" if in_years else run.periods) * (row == len(shocks) - 1),
             y=shocks[row] * (column == 0),
-            width=canvas.room(len(variables)),
         )
     canvas.legend(figure, keys)
     return figure

@@ -30,7 +30,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
     caption += " Lines are medians, and bands hold 90% of the draws." * bool(run.sampled)
     for group in groups:
         yield Chart(
-            f"counterfactual-{group.label}", caption + note + series_note(run), partial(_replay, run, group)
+            f"counterfactual-{group.name}", caption + note + series_note(run), partial(_replay, run, group)
         )
 
 

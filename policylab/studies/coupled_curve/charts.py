@@ -186,7 +186,7 @@ def _plot(run: Arrangement, panel: Axes, rows: pd.DataFrame, row: Row, x: str, m
 
 def _finish(panels: np.ndarray, groups: Sequence[Group], x_label: str) -> None:
     for top, bottom, group in zip(panels[0], panels[-1], groups, strict=True):
-        canvas.label(top, title=group.label, width=canvas.room(len(groups)) + 3)
+        canvas.label(top, title=group.label)
         canvas.label(bottom, x=x_label)
     for panel in panels.flat:
         panel.autoscale_view()

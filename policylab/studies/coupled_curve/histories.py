@@ -33,7 +33,7 @@ def histories(run: Arrangement) -> Iterator[Chart]:
             "probabilities for the next meeting, as seen in each period."
         )
         yield Chart(
-            f"history-{label}",
+            f"history-{groups[0].name}",
             caption,
             partial(_draw, run, f"A simulated history{': ' * bool(label)}{label}", *groups),
         )

@@ -42,7 +42,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         caption = "Each parameter's prior and posterior, drawn to the same height."
         for start in range(0, len(case.rows), PAGE):
             yield Chart(
-                f"priors-and-posteriors-{case.label}",
+                f"priors-and-posteriors-{case.name}",
                 caption + note,
                 partial(_densities, run, case, draws, start),
             )
@@ -51,7 +51,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
                 "The parameters with the fewest effective draws. Chains that have converged overlap, "
                 "and do not drift."
             )
-            yield Chart(f"chains-{case.label}", caption, partial(_traces, run, case, draws))
+            yield Chart(f"chains-{case.name}", caption, partial(_traces, run, case, draws))
 
 
 def _densities(run: Arrangement, case: Group, draws: pd.DataFrame | None, start: int) -> Figure:
@@ -76,7 +76,6 @@ def _densities(run: Arrangement, case: Group, draws: pd.DataFrame | None, start:
         canvas.label(
             panel,
             title=prior.name + " (not moved)" * bool(row["moved"] < UNMOVED),
-            width=canvas.room(columns) + 6,
         )
     for panel in panels.flat[len(rows) :]:
         panel.set_axis_off()

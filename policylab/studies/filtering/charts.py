@@ -41,7 +41,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
     ):
         groups, note = first(readings(run, run.table(table)), MOST_CASES, "cases")
         for group in groups:
-            yield Chart(f"{name}-{group.label}", CAPTIONS[table] + note, partial(draw, run, group))
+            yield Chart(f"{name}-{group.name}", CAPTIONS[table] + note, partial(draw, run, group))
 
 
 def _column(
@@ -52,7 +52,7 @@ def _column(
     )
     times = years(group.rows["date"].iloc[[0, -1]])
     for panel, heading in zip(panels[:, 0], headings, strict=True):
-        canvas.label(panel, title=heading, width=90)
+        canvas.label(panel, title=heading)
         year_axis(panel, *times)
     return figure, panels[:, 0]
 

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
+from policylab.report.lettering import points
 from policylab.report.style import INK, look
 from policylab.results.results import Results
 from policylab.studies.fitting.panels import (
@@ -116,9 +117,7 @@ def _rules(results: Results) -> Figure:
                 misses.plot(dates, 100 * (table["target"] - table[name]), **look(place).line())
     canvas.label(levels, title="Target after each meeting", y=PERCENT)
     canvas.zero_line(misses)
-    canvas.label(
-        misses, title="Target less rule, for the rules that use the last target", y="Basis points", width=80
-    )
+    canvas.label(misses, title="Target less rule, for the rules that use the last target", y="Basis points")
     canvas.legend(figure, keys)
     return figure
 
@@ -129,7 +128,7 @@ def _rule_errors(results: Results) -> Figure:
     figure, grid = canvas.new_figure(title, height=0.22 * len(rules))
     panel = grid[0, 0]
     bars = panel.barh(range(len(rules)), rules["mean_absolute_bp"], 0.65, **look(0).bar())
-    panel.bar_label(bars, fmt="%.1f", padding=3, fontsize=canvas.SMALL, color=INK)
+    panel.bar_label(bars, fmt="%.1f", padding=3, fontsize=points(), color=INK)
     panel.margins(x=0.08)
     canvas.name_rows(panel, rules["rule"].map(RULES))
     canvas.guides(panel, "x")

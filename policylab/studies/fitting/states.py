@@ -58,7 +58,7 @@ def _dillen(results: Results) -> Figure:
     for panel in panels[1:]:
         _with_band(panel, states, "x1")
         canvas.zero_line(panel)
-        canvas.label(panel, title="Intention shock x1, the part of x that fades first", y=POINTS, width=80)
+        canvas.label(panel, title="Intention shock x1, the part of x that fades first", y=POINTS)
     keys = {"Policy rate": Line2D([], [], **POLICY), "Smoothed state": Line2D([], [], **_LATENT)}
     canvas.legend(figure, keys | {"Two standard errors": Patch(**BAND)})
     return figure
@@ -80,7 +80,7 @@ def _realdon(results: Results) -> Figure:
     for panel in panels[1:]:
         panel.plot(dates, states["s"], color=look(1).colour, linewidth=0.9)
         canvas.zero_line(panel)
-        canvas.label(panel, title="Spread s: overnight rate less policy rate", y=POINTS, width=80)
+        canvas.label(panel, title="Spread s: overnight rate less policy rate", y=POINTS)
     canvas.legend(figure, {"Policy rate x": Line2D([], [], **POLICY), "Factor y": Line2D([], [], **_LATENT)})
     return figure
 

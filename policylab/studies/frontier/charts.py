@@ -37,7 +37,6 @@ def _draw_frontiers(run: Arrangement, groups: Sequence[Group], lines: dict[str, 
     )
     if rows > 1:
         panels[0, 0].get_gridspec().set_height_ratios([2.2 if len(groups) < 3 else 1.7, 1, 1])
-    width = canvas.room(len(groups)) + 3
     for column, group in zip(panels.T, groups, strict=True):
         cases = series(run, group.rows)
         points = {name: _points(line.rows, goals) for name, line in cases.items()}
@@ -48,9 +47,9 @@ def _draw_frontiers(run: Arrangement, groups: Sequence[Group], lines: dict[str, 
             for panel, change in zip(column[1:], percent_change(own, base).T, strict=False):
                 panel.plot(own.index, change, **line.look.line())
         x_label = f"{run.label(goals[0])}\nstd. dev., {run.unit(goals[0])}"
-        canvas.label(column[0], title=group.label, x=x_label, width=width)
+        canvas.label(column[0], title=group.label, x=x_label)
         for panel in column[1:]:
-            canvas.label(panel, x=design["weight"], width=width)
+            canvas.label(panel, x=design["weight"])
     canvas.label(panels[0, 0], y=f"{run.label(goals[1])}\nstd. dev., {run.unit(goals[1])}")
     panels[0, 0].set(xlim=(0, None), ylim=(0, None))
     for panel, goal in zip(panels[1:, 0], goals, strict=False):

@@ -13,7 +13,8 @@ from matplotlib.lines import Line2D
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.style import INK, MUTED, other_look
+from policylab.report.lettering import points
+from policylab.report.style import INK, other_look
 from policylab.results.results import Results
 from policylab.studies.implied_path import summary
 from policylab.studies.implied_path.summary import spelled
@@ -37,9 +38,7 @@ def charts(results: Results) -> Iterator[Chart]:
 
 
 def _figure(title: str, subtitle: str, height: float) -> tuple[Figure, Axes]:
-    figure, panels = canvas.new_figure(title, height=height)
-    heading = canvas.literal(subtitle, 115)
-    panels[0, 0].set_title(heading, fontsize=canvas.FONT - 0.5, color=MUTED, pad=5, x=0, y=1.0, ha="left")
+    figure, panels = canvas.new_figure(title, subtitle=subtitle, height=height)
     return figure, panels[0, 0]
 
 
@@ -90,7 +89,7 @@ def _label_steps(panel: Axes, edges: Any, levels: list[float]) -> None:
             xytext=(2 * is_short, 3),
             textcoords="offset points",
             ha="left" if is_short else "center",
-            fontsize=canvas.SMALL,
+            fontsize=points(),
             color=INK,
         )
 
@@ -115,15 +114,13 @@ def _probabilities(results: Results) -> Figure:
     for height, place in np.argwhere(chances >= 0.5):
         chance = chances[height, place]
         colour = "white" if chance > 60 else INK
-        panel.text(
-            place, height, f"{chance:.0f}", ha="center", va="center", fontsize=canvas.SMALL, color=colour
-        )
+        panel.text(place, height, f"{chance:.0f}", ha="center", va="center", fontsize=points(), color=colour)
     firm = results["probabilities"].groupby("meeting")["identified"].all()[grid.index]
     panel.set_xticks(range(len(grid)), [_stacked(day) + "*" * (not firm[day]) for day in grid.index])
     labels = [text.replace("-", "−") for text in summary.level_labels(grid.columns)]
     panel.set_yticks(range(len(labels)), labels)
     star = " (* rests on a meeting that is not identified)" * (not firm.all())
-    canvas.label(panel, x=f"Meeting{star}", y="% a year", width=90)
+    canvas.label(panel, x=f"Meeting{star}", y="% a year")
     return figure
 
 
@@ -137,7 +134,7 @@ def _errors(results: Results) -> Figure:
     )
     figure, panel = _figure(title, subtitle, max(1.0, 0.15 * len(shown)))
     panel.barh(range(len(shown)), shown["error_bp"], height=0.65, color=_COLOUR)
-    canvas.name_rows(panel, shown["instrument"], lines=1)
+    canvas.name_rows(panel, shown["instrument"], lines=2)
     panel.set_xlim(-1.1 * sizes.max(), 1.1 * sizes.max())
     canvas.zero_line(panel, "x")
     canvas.guides(panel, "x")

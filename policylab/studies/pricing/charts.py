@@ -244,7 +244,7 @@ def _lines(
         if shared and panel.y == panels[0].y and axis is not axes[0, 0]:
             axis.sharey(axes[0, 0])
             axis.tick_params(labelleft=is_first)
-        canvas.label(axis, title=panel.title, x=x, y=panel.y * is_first, width=canvas.room(columns) + 3)
+        canvas.label(axis, title=panel.title, x=x, y=panel.y * is_first)
         canvas.guides(axis)
         if zero:
             canvas.zero_line(axis)
@@ -264,7 +264,7 @@ def _side_by_side(
     """`draw` fills a case's panel, and returns the label of its x axis."""
     figure, axes = canvas.new_figure(title, 1, len(some), height=2.0, share_y="all")
     for axis, case in zip(axes[0], some, strict=True):
-        canvas.label(axis, title=case.label, x=draw(axis, case.rows), width=canvas.room(len(some)) + 3)
+        canvas.label(axis, title=case.label, x=draw(axis, case.rows))
     canvas.label(axes[0, 0], y=y)
     canvas.legend(figure, keys)
     return figure

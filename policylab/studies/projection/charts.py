@@ -126,7 +126,7 @@ def _paths(run: Arrangement, groups: Sequence[Group], variables: list[str], move
         panel.set_axis_off()
     if not is_folded:
         for panel, group in zip(panels[0], groups, strict=True):
-            canvas.label(panel, title=group.label, width=canvas.room(len(groups)))
+            canvas.label(panel, title=group.label)
         for panel, name in zip(panels[:, 0], variables, strict=True):
             canvas.label(panel, y=f"{run.label(name)}\n({run.unit(name)})")
     for panel in panels[-1]:
@@ -173,6 +173,6 @@ def _losses(run: Arrangement, groups: Sequence[Group], axis: str, criterion: str
             plot_against(run, panel, group.rows, axis, column)
         canvas.label(row[0], y=label)
     for panel, group in zip(panels[0], groups, strict=True):
-        canvas.label(panel, title=group.label, width=canvas.room(len(groups)))
+        canvas.label(panel, title=group.label)
     finish_axes(run, figure, panels, groups, axis)
     return figure

@@ -48,7 +48,7 @@ def _meetings(run: Arrangement, groups: Sequence[Group]) -> Figure:
             keys[label] = canvas.line_key(line.look, markers=True)
         canvas.zero_line(changes)
         canvas.guides(levels)
-        canvas.label(levels, title=group.label, width=canvas.room(len(groups)))
+        canvas.label(levels, title=group.label)
         time_axis(run, changes, periods, 12 // max(len(groups), 2))
     canvas.label(panels[0, 0], y="Expected policy rate\n(% a year)")
     canvas.label(panels[1, 0], y="Expected step\n(basis points)")

@@ -38,7 +38,7 @@ def fan_charts(
             "outcomes when shocks go on arriving from period 1, and policy responds to "
             f"them.{_lost(run, case)}{note}"
         )
-        yield Chart(f"fan-{case.label}", caption, partial(_draw, run, case, variables, moved))
+        yield Chart(f"fan-{case.name}", caption, partial(_draw, run, case, variables, moved))
 
 
 def _lost(run: Arrangement, case: Group) -> str:

@@ -21,7 +21,6 @@ from policylab.studies.shared.panels import (
     bars_height,
     name_settings,
     offsets,
-    remark,
     series,
     series_note,
 )
@@ -61,18 +60,18 @@ def _draw_ranking(run: Arrangement, table: pd.DataFrame, groups: Sequence[Group]
         present = series(run, group.rows)
         for (name, line), y in zip(lines.items(), row + places, strict=True):
             if name not in present:
-                remark(panel, f"{name}: no solution", 0, y)
+                canvas.remark(panel, f"{name}: no solution", 0, y)
                 continue
             loss, excess = present[name].rows[["loss", "excess_percent"]].iloc[0]
             length = excess if np.isfinite(excess) else 0
             panel.barh(y, length, thickness * 0.9, **line.look.bar())
             gap = f"+{percent(excess)}".replace("+less", "less") if length else ""
             gap = "lowest" if excess == 0 and np.isfinite(loss) else gap
-            remark(panel, f"{name[:24]}  {gap} ({number(loss, 4)})", length, y)
+            canvas.remark(panel, f"{name[:24]}  {gap} ({number(loss, 4)})", length, y)
     panel.axvspan(0, TIE, color=FAINT, linewidth=0, zorder=0)
     panel.set_xlim(0, 1.35 * max(panel.dataLim.x1, 1.2 * TIE))
     name_settings(panel, groups)
-    canvas.label(panel, x=f"Excess over the lowest loss, %\nLoss: {criterion}", width=80)
+    canvas.label(panel, x=f"Excess over the lowest loss, %\nLoss: {criterion}")
     keys = {name: canvas.bar_key(line.look) for name, line in lines.items()}
     panel.locator_params(axis="x", nbins=7)
     canvas.legend(figure, keys | {f"Tie: within {TIE:g}%": Patch(color=FAINT)})
@@ -116,6 +115,6 @@ def _draw_losses(
                 panel.axhspan(0, TIE, color=FAINT, linewidth=0, zorder=0)
         canvas.label(row[0], y=heading)
     for panel, group in zip(panels[0], groups, strict=True):
-        canvas.label(panel, title=group.label, width=canvas.room(len(groups)) + 3)
+        canvas.label(panel, title=group.label)
     finish_axes(run, figure, panels, groups, axis)
     return figure

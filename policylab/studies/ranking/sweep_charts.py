@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
+from policylab.report.lettering import points
 from policylab.report.style import INK, Look
 from policylab.report.words import share
 from policylab.studies.ranking.contests import UNDECIDED, Tally, rivals, tallies
@@ -63,7 +64,7 @@ def _draw_shares(run: Arrangement, panels: Sequence[Tally]) -> Figure:
                 share(counts[row], total),
                 ha="center",
                 va="center",
-                fontsize=canvas.SMALL,
+                fontsize=points(),
                 color=ink_on(look.colour),
                 bbox={"facecolor": look.colour, "linewidth": 0, "pad": 1.5},
             )
@@ -135,10 +136,10 @@ def _draw_winners(run: Arrangement, tallied: Sequence[Tally], x: Cells, y: Cells
                 style = {"marker": look.marker, "color": ink_on(look.colour), "linewidths": width}
                 top.scatter(x.centres[columns], y.centres[rows], area, **style)
         mesh = draw_mesh(bottom, x, y, margin, cmap=shades, norm=norm)
-        canvas.label(top, title=tally.label, width=canvas.room(len(tallied)) + 1)
+        canvas.label(top, title=tally.label)
     name_axes(run, panels, x, y)
     bar = figure.colorbar(mesh, ax=panels[1], ticks=MARGINS, format="%g", aspect=16, pad=0.02)
-    bar.ax.tick_params(labelsize=canvas.SMALL, length=2)
+    bar.ax.tick_params(labelsize=points(), length=2)
     bar.outline.set_visible(False)
     canvas.label(bar.ax, y="Winning margin, %")
     names = [UNDECIDED_LABEL * any(one.undecided for one in tallied), TIE_LABEL, *rivals(run)]

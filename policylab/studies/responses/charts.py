@@ -45,8 +45,8 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         return
     variables, written = run.main_variables(MOST_VARIABLES), table["shock"].nunique()
     table = table[table["variable"].isin(variables)]
-    shocks = _main_shocks(run, table)
-    table = table[table["shock"].isin(shocks)]
+    shocks = run.chosen_shocks(table["shock"].unique()) or _main_shocks(run, table)
+    table = run.within_periods(table[table["shock"].isin(shocks)])
     groups, note = first(run.groups(table), MOST_GRIDS)
     timing = f", in month {table['shock_month'].iloc[0]} of the year" if "shock_month" in table else ""
     kind = "orthogonalised " * bool(run.about.get("orthogonalised"))
@@ -64,14 +64,14 @@ def charts(run: Arrangement) -> Iterator[Chart]:
             f"Responses to an {kind}innovation of one standard "
             f"deviation{timing}{where}.{note}{series_note(run)}"
         )
-        yield _chart(run, f"responses-{group.label}", caption, page)
+        yield _chart(run, f"responses-{group.name}", caption, page)
         differences = _differences(page, where, shown) if difference_grids < MOST_DIFFERENCE_GRIDS else None
         if differences:
             difference_grids += 1
             caption = (
                 f"Where the lines above nearly coincide: each response less that with {next(iter(looks))}."
             )
-            yield _chart(run, f"response-differences-{group.label}", caption, differences)
+            yield _chart(run, f"response-differences-{group.name}", caption, differences)
 
 
 def _chart(run: Arrangement, name: str, caption: str, page: Page) -> Chart:
@@ -153,9 +153,8 @@ def _draw(run: Arrangement, page: Page) -> Figure:
         canvas.zero_line(panel)
         for look, response in zip(page.looks.values(), page.responses[:, row, column], strict=True):
             panel.plot(response, **look.line(markers=page.has_markers))
-    width = canvas.room(len(page.variables)) + 1
     for stack, variable in zip(panels.T, page.variables, strict=True):
-        canvas.label(stack[0], title=f"{run.label(variable)}\n({run.unit(variable)})", width=width)
+        canvas.label(stack[0], title=f"{run.label(variable)}\n({run.unit(variable)})")
         canvas.label(stack[-1], x=run.periods)
     for panel, shock in zip(panels[:, 0], page.shocks, strict=True):
         canvas.label(panel, y=run.shock_label(shock))
@@ -166,7 +165,7 @@ def _draw(run: Arrangement, page: Page) -> Figure:
 
 def _refill(run: Arrangement, page: Page, figure: Figure) -> Figure:
     """Building the panels takes longer than drawing them."""
-    canvas.set_heading(figure, page.title)
+    canvas.set_heading(figure, page.title, "")
     for panel, place in zip(figure.axes, np.ndindex(page.responses.shape[1:3]), strict=True):
         _zero, *lines = panel.lines
         for line, response in zip(lines, page.responses[:, *place], strict=True):

@@ -30,7 +30,7 @@ def finish_axes(run: Arrangement, figure: Figure, panels: Any, groups: Sequence[
     elif canvas.is_geometric(values):
         canvas.log_scale(panels[0, 0], "x", values)
     for panel in panels[-1]:
-        canvas.label(panel, x=run.axis_label(axis), width=canvas.room(len(groups)))
+        canvas.label(panel, x=run.axis_label(axis))
     for panel in panels.flat:
         canvas.widen_if_flat(panel)
     lines = series(run, pd.concat([group.rows for group in groups]))

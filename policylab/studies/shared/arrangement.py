@@ -38,6 +38,7 @@ class Group:
     label: str
     keys: dict[str, Any]
     rows: pd.DataFrame
+    name: str = ""  # the label without the user's own words, for the name of a chart
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,8 @@ class Arrangement:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.about, self.scenario = results.record["about"], results.record["scenario"]
+        self.chosen: dict[str, Any] = self.about.get("charts", {})  # empty, except for charts
+        self.labels: dict[str, str] = self.chosen.get("labels", {})
         self.cases: int = results.record["diagnostics"]["cases"]
         sample = self.scenario.get("sample") or {}
         self.sampled: list[str] = list(sample.get("ranges", ()))
@@ -122,7 +125,12 @@ class Arrangement:
         places = [{value: place for place, value in enumerate(self.values.get(name, ()))} for name in by]
         order = sorted(parts, key=lambda key: [at.get(one, 0) for at, one in zip(places, key, strict=True)])
         keys = [dict(zip(by, key, strict=True)) for key in order]
-        return [Group(self.describe(one), one, parts[key]) for key, one in zip(order, keys, strict=True)]
+        plain = copy.copy(self)
+        plain.labels = {}
+        return [
+            Group(self.describe(one), one, parts[key], plain.describe(one))
+            for key, one in zip(order, keys, strict=True)
+        ]
 
     def others(self, *names: str) -> list[str]:
         """Everything that varies, apart from the series and these."""
@@ -175,7 +183,7 @@ class Arrangement:
 
     def value_label(self, name: str, value: Any) -> str:
         if name in STANDARD_KEYS or (name == "model" and "models" in self.scenario):
-            return str(value)
+            return self.labels.get(value, str(value))
         if name == "step":
             policy = self._step_policies.get(value)
             return f"step {value}" + (f" ({policy})" if policy else "")
@@ -190,6 +198,7 @@ class Arrangement:
             )
         if self.axis_name(name) != name:
             return f"a {self.axis_name(name).split()[1]} of {value:g} on {name.split('.')[1]}"
+        name = self.labels.get(name, name)
         return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
 
     @cached_property
@@ -198,7 +207,7 @@ class Arrangement:
         return {} if "policy" in self.varied else {case["step"]: case["policy"] for case in cases}
 
     def label(self, variable: str) -> str:
-        return self.about["variables"].get(variable, {}).get("label") or variable
+        return self.labels.get(variable) or self.about["variables"].get(variable, {}).get("label") or variable
 
     def noun(self, variable: str) -> str:
         """A variable's label within a sentence."""
@@ -209,7 +218,7 @@ class Arrangement:
         return self.about["variables"].get(variable, {}).get("unit") or "model units"
 
     def shock_label(self, shock: str) -> str:
-        return self.about["shocks"].get(shock) or shock
+        return self.labels.get(shock) or self.about["shocks"].get(shock) or shock
 
     def axis_name(self, name: str) -> str:
         """A compared name within a sentence."""
@@ -221,6 +230,8 @@ class Arrangement:
         return name
 
     def axis_label(self, name: str) -> str:
+        if name in self.labels:
+            return self.labels[name]
         meaning = self.about["parameters"].get(name)
         if name.startswith("switching.") and (words := self.axis_name(name)) != name:
             unit = self.periods.lower() if "duration" in name else f"a {self.periods.lower()[:-1]}"
@@ -229,7 +240,7 @@ class Arrangement:
             return f"{self.axis_name(name)[4:].capitalize()} ({self.unit(name.split('.')[1])})"
         if name == MEETINGS:
             return "Meetings a year"
-        return f"{name}: {meaning}" if meaning and meaning != name else name
+        return f"{meaning[0].upper()}{meaning[1:]} ({name})" if meaning and meaning != name else name
 
     @property
     def periods(self) -> str:
@@ -242,13 +253,33 @@ class Arrangement:
         return sorted((name for name in months if name in self.about["variables"]), key=months.get)
 
     def main_variables(self, most: int) -> list[str]:
-        """The goals and instruments first, then the one- and three-month rates, or else other variables."""
+        """The goals and instruments first, then the one- and three-month rates, or else other variables.
+
+        Those that the user chose for the charts take their place, however many they are.
+        """
+        if "variables" in self.chosen:
+            return list(self.chosen["variables"])
         known, months = self.about["variables"], self.about["market_months"]
         goals, instruments = self.about["goals"], self.about["instruments"]
         short = [name for name in self.markets if months[name] in (1, 3)] or self.markets[:2]
         order = [*goals[:2], *instruments[:2], *goals[2:], *short, *instruments]
         order += [name for name in known if name not in months]
         return [name for name in dict.fromkeys([*order, *known]) if name in known][:most]
+
+    def among_main(self, present: Iterable[str], most: int) -> list[str]:
+        """The main variables of those that a table has."""
+        known = set(present)
+        names = [name for name in self.main_variables(len(self.about["variables"])) if name in known]
+        return names if "variables" in self.chosen else names[:most]
+
+    def chosen_shocks(self, present: Iterable[str]) -> list[str] | None:
+        """Those that the user chose for the charts, of the shocks that a table has."""
+        known = set(present)
+        return [name for name in self.chosen["shocks"] if name in known] if "shocks" in self.chosen else None
+
+    def within_periods(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table's rows in as many periods as the user chose for the charts."""
+        return table[table["period"] < self.chosen["periods"]] if "periods" in self.chosen else table
 
     def shock_families(self, shocks: Iterable[str]) -> dict[str, list[str]]:
         """Gather numbered shocks such as eps1 ... eps12, under the name of the first."""
@@ -257,8 +288,9 @@ class Arrangement:
             stems.setdefault(re.sub(r"\d+$", "", shock), []).append(shock)
         families: dict[str, list[str]] = {}
         for members in stems.values():
-            labels = {re.sub(r"\d+", "", self.shock_label(one)) for one in members}
-            is_family = len(members) > 3 and len(labels) == 1 and self.shock_label(members[0]) != members[0]
+            own = [self.about["shocks"].get(one) or one for one in members]
+            labels = {re.sub(r"\d+", "", one) for one in own}
+            is_family = len(members) > 3 and len(labels) == 1 and own[0] != members[0]
             families |= {members[0]: members} if is_family else {one: [one] for one in members}
         return families
 

@@ -54,6 +54,6 @@ def name_axes(run: Arrangement, panels: Any, x: Cells, y: Cells) -> None:
         if cells.is_log:
             canvas.log_scale(panels[0, 0], side, cells.edges)
     for panel in panels[-1]:
-        canvas.label(panel, x=run.axis_label(x.name), width=canvas.room(panels.shape[1]))
+        canvas.label(panel, x=run.axis_label(x.name))
     for panel in panels[:, 0]:
         canvas.label(panel, y=run.axis_label(y.name))

@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from policylab.report import canvas
-from policylab.report.style import INK
 from policylab.studies.shared.arrangement import Arrangement, Group, Line
 from policylab.studies.shared.wording import first
 
@@ -40,26 +39,12 @@ def finite(values: Any) -> Any:
 
 def drawable(run: Arrangement, volatility: pd.DataFrame, most: int) -> list[str]:
     """The main variables that have a finite standard deviation in some case."""
-    stationary = set(volatility.loc[np.isfinite(volatility["std"]), "variable"])
-    return [name for name in run.main_variables(len(run.about["variables"])) if name in stationary][:most]
+    return run.among_main(volatility.loc[np.isfinite(volatility["std"]), "variable"], most)
 
 
 def comparable(run: Arrangement, variables: Iterable[str]) -> bool:
     """Whether variables can share a scale: only if the model says that all are in percent."""
     return all(run.unit(name).startswith("%") for name in variables)
-
-
-def remark(panel: Axes, text: str, x: float, y: float) -> None:
-    """Small words beside, or in place of, a bar or a point."""
-    panel.annotate(
-        canvas.literal(text),
-        (x, y),
-        (3, 0),
-        textcoords="offset points",
-        va="center",
-        fontsize=canvas.SMALL - 0.5,
-        color=INK,
-    ).set_in_layout(False)
 
 
 def offsets(count: int, spread: float = 0.78) -> tuple[Any, float]:
@@ -74,8 +59,6 @@ def bars_height(groups: Sequence[Group], count: int, bar: float = 0.105) -> floa
 
 def name_settings(panel: Axes, groups: Sequence[Group]) -> None:
     canvas.name_rows(panel, [group.label for group in groups])
-    for other in panel.get_shared_y_axes().get_siblings(panel):
-        other.tick_params(axis="y", length=0)
 
 
 def pages(name: str, groups: Sequence[Group]) -> Iterator[tuple[str, Sequence[Group], str]]:

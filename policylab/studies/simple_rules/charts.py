@@ -55,7 +55,7 @@ def _draw_determinacy(run: Arrangement, groups: Sequence[Group]) -> Figure:
             )
             keys["The scenario's rule"] = canvas.point_key(marker="*", markersize=9)
         panel.set(xlim=x.edges[[0, -1]], ylim=y.edges[[0, -1]])
-        canvas.label(panel, title=group.label, width=canvas.room(len(groups)))
+        canvas.label(panel, title=group.label)
     name_axes(run, panels, x, y)
     found = {outcome for group in groups for outcome in group.rows["outcome"].unique()}
     canvas.legend(

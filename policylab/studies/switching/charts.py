@@ -40,7 +40,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         )
         for group in groups:
             caption = f"One history of regimes and shocks, the same for every line.{note}{series_note(run)}"
-            yield Chart(f"switching-history-{group.label}", caption, partial(_history, run, group))
+            yield Chart(f"switching-history-{group.name}", caption, partial(_history, run, group))
 
 
 def _costs(run: Arrangement, groups: Sequence[Group], axis: str) -> Figure:
@@ -57,7 +57,7 @@ def _costs(run: Arrangement, groups: Sequence[Group], axis: str) -> Figure:
             plot_against(run, panel, group.rows, axis, column)
         canvas.label(row[0], y=label)
     for panel, group in zip(panels[0], groups, strict=True):
-        canvas.label(panel, title=group.label, width=canvas.room(len(groups)) + 4)
+        canvas.label(panel, title=group.label)
     finish_axes(run, figure, panels, groups, axis)
     return figure
 

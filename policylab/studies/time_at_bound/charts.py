@@ -64,7 +64,7 @@ def _against(run: Arrangement, groups: Sequence[Group], axis: str, measures: lis
             _bands(run, panel, group.rows.sort_values(axis), axis, column, error)
         canvas.label(row[0], y=label)
     for panel, group in zip(panels[0], groups, strict=True):
-        canvas.label(panel, title=group.label, width=canvas.room(len(groups)))
+        canvas.label(panel, title=group.label)
     finish_axes(run, figure, panels, groups, axis)
     return figure
 
@@ -90,7 +90,7 @@ def _bars(run: Arrangement, groups: Sequence[Group], measures: list[Measure]) ->
                 at = height + places[list(lines).index(name)]
                 panel.barh(at, value, thickness, **line.look.bar())
                 panel.errorbar(value, at, xerr=reach, color=INK, elinewidth=0.8)
-        canvas.label(panel, x=label, width=canvas.room(len(measures)))
+        canvas.label(panel, x=label)
         canvas.guides(panel, "x")
     name_settings(panels[0, 0], groups)
     canvas.legend(figure, {name: canvas.bar_key(line.look) for name, line in lines.items()})

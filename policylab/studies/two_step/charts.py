@@ -30,7 +30,7 @@ def _draw(run: Arrangement) -> Figure:
         times, 100 * rows["chance_of_turmoil"], step="mid", color=MUTED, alpha=0.6, linewidth=0
     )
     below.set_ylim(0, 100)
-    canvas.label(above, title=run.shock_label(run.scenario["two_step"]["shock"]), width=90)
+    canvas.label(above, title=run.shock_label(run.scenario["two_step"]["shock"]))
     canvas.label(below, title="Probability of turmoil (%)")
     for panel in (above, below):
         year_axis(panel, times[0], times[-1])

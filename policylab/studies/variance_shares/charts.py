@@ -63,14 +63,12 @@ def _draw_shares(
             shares = np.array([100 * sum(case.get((variable, one), 0) for one in shocks) for case in by_case])
             panel.barh(range(len(groups)), shares, 0.78, np.where(shares < 0, left, right), **look.bar())
             right, left = right + shares.clip(min=0), left + shares.clip(max=0)
-        canvas.label(
-            panel, title=run.label(variable), x="% of variance", width=canvas.room(len(variables)) - 5
-        )
+        canvas.label(panel, title=run.label(variable), x="% of variance")
         panel.tick_params(axis="y", length=0)
     panels[0].set_xlim(
         min(0, *(one.dataLim.x0 for one in panels)), max(108, *(one.dataLim.x1 for one in panels))
     )
-    canvas.name_rows(panels[0], [group.label for group in groups], width=52, lines=1)
+    canvas.name_rows(panels[0], [group.label for group in groups], lines=2)
     canvas.legend(
         figure, {name: canvas.bar_key(look) for name, look in zip(sources, SHOCK_LOOKS, strict=False)}
     )

@@ -22,7 +22,6 @@ from policylab.studies.shared.panels import (
     finite,
     name_settings,
     offsets,
-    remark,
     series,
     series_note,
 )
@@ -80,24 +79,23 @@ def _draw_volatility(
         ]
     places, thickness = offsets(len(lines))
     heights = np.arange(len(groups))[:, None] + places
-    width = canvas.room(len(variables)) - 3
     for column, variable in enumerate(variables):
         top = panels[0, column]
         _bars(top, lines, heights, thickness, std[..., column])
         for row, place in np.argwhere(np.isnan(std[..., column])):
             is_solved = list(lines)[place] in cases[row]
-            remark(top, "unit root" if is_solved else "no solution", 0, heights[row, place])
+            canvas.remark(top, "unit root" if is_solved else "no solution", 0, heights[row, place])
         if is_simulated:
             value, error = (one[..., column].ravel() for one in simulated)
             top.errorbar(value, heights.ravel(), xerr=2 * error, elinewidth=0.8, **_SIMULATED)
-        canvas.label(top, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}", width=width)
+        canvas.label(top, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}")
         for bottom in panels[1:, column]:
             _bars(bottom, lines, heights, thickness, percent_change(std[..., column], std[:, :1, column]))
             for row in np.flatnonzero(np.isnan(std[:, 0, column])).tolist():
-                remark(bottom, "n/a", 0, row)
+                canvas.remark(bottom, "n/a", 0, row)
             bottom.margins(x=0.12)
             canvas.zero_line(bottom, "x")
-            canvas.label(bottom, x=f"Difference from {next(iter(lines))}, %", width=width)
+            canvas.label(bottom, x=f"Difference from {next(iter(lines))}, %")
     for panel in panels[0]:
         panel.set_xlim(left=0)
     name_settings(panels[0, 0], groups)
@@ -159,7 +157,7 @@ def _draw_ranges(run: Arrangement) -> Figure:
                 panel.hlines([y, y], cuts[0:4:2], cuts[1:4:2], colors=line.look.colour, linewidths=[0.8, 3])
                 panel.plot(cuts[4], y, markerfacecolor="white", **line.look.point())
     for panel, variable in zip(panels, variables, strict=True):
-        canvas.label(panel, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}", width=22)
+        canvas.label(panel, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}")
         canvas.guides(panel, "x")
         panel.tick_params(axis="y", length=0)
         panel.set_xlim(left=0)

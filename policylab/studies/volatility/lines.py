@@ -58,7 +58,7 @@ def _draw_volatility(
         unit = f"({run.unit(variable)})" if column == "std" else "(change, %)"
         canvas.label(row[0], y=f"{run.label(variable)}\n{unit}")
     for panel, group in zip(panels[0], groups, strict=True):
-        canvas.label(panel, title=group.label, width=canvas.room(len(groups)) + 3)
+        canvas.label(panel, title=group.label)
     finish_axes(run, figure, panels, groups, axis)
     return figure
 
@@ -99,7 +99,7 @@ def _draw_maturities(
             column[0].plot(x, std[name], **style)
             for bottom in column[1:]:
                 bottom.plot(x, percent_change(std[name], std.get(base_name, np.nan)), **style)
-        canvas.label(column[0], title=group.label, width=canvas.room(len(groups)) + 3)
+        canvas.label(column[0], title=group.label)
         canvas.label(column[-1], x="Maturity, months")
     if max(x) <= 24:
         panels[-1, 0].set_xticks(range(0, int(max(x)) + 1, 1 if max(x) < 6 else 3 if max(x) <= 12 else 6))

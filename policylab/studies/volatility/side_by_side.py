@@ -74,11 +74,10 @@ def _draw(
         for level, points in enumerate((std, percent_change(std, std[0]))):
             for column, panel in enumerate(panels[level]):
                 _dumbbells(panel, points[..., column], np.array(list(present)) + place, line.look, tints)
-    width = canvas.room(len(variables)) - 2
     reach = max(panel.dataLim.x1 for panel in panels[0])
     for (top, bottom), variable in zip(panels.T, variables, strict=True):
-        canvas.label(top, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}", width=width + 4)
-        canvas.label(bottom, x="Change, %", width=width)
+        canvas.label(top, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}")
+        canvas.label(bottom, x="Change, %")
         canvas.zero_line(bottom, "x")
         top.set_xlim(0, 1.1 * (reach if comparable(run, variables) else top.dataLim.x1) or 1)
         bottom.margins(x=0.12)
@@ -86,7 +85,7 @@ def _draw(
             canvas.guides(panel, "x")
             panel.tick_params(axis="y", length=0)
             panel.locator_params(axis="x", nbins=3, min_n_ticks=2)
-    canvas.name_rows(panels[0, 0], [group.label for group in groups], width=18, lines=3)
+    canvas.name_rows(panels[0, 0], [group.label for group in groups], lines=3)
     keys = {label: canvas.point_key(**line.look.point()) for label, line in lines.items()}
     for label, tint in zip(labels, tints, strict=True):
         keys[f"{label} "] = canvas.point_key(marker="h", markersize=6, markerfacecolor=_tinted(INK, tint))
