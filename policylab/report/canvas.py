@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
@@ -23,6 +24,7 @@ from policylab.report.panel import Panel
 from policylab.report.reflow import Grid, fit
 from policylab.report.style import INK, MUTED, Look
 from policylab.report.theme import frame_colour, recolour, rule_colour, styled
+from policylab.report.words import share
 
 WIDTH = 7.2  # inches: the text width of a journal page
 NARROW = 5.0
@@ -210,10 +212,28 @@ def is_geometric(values: Any) -> bool:
 
 
 def widen_if_flat(panel: Axes) -> None:
-    """Keep a line that is flat but for rounding from being stretched over the whole panel."""
+    """Give the axis at least a tenth of its level, so that a nearly flat line is not drawn as a cliff."""
     low, high = panel.get_ylim()
-    if high - low < 1e-6 * abs(high):
-        panel.set_ylim(low - 0.05 * abs(low), high + 0.05 * abs(high))
+    if (lacking := 0.05 * abs(low + high) - (high - low)) > 0:
+        panel.set_ylim(low - lacking / 2, high + lacking / 2)
+
+
+def ink_on(colour: str) -> str:
+    return "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.55 else INK
+
+
+def stacked_shares(panel: Axes, parts: Iterable[tuple[Look, Any]], least: float) -> None:
+    """Bars that add up to 100%, one to a row. A part of at least `least` percent says how large it is."""
+    left: Any = 0.0
+    for look, shares in parts:
+        widths = 100 * np.asarray(shares, dtype=float)
+        panel.barh(range(len(widths)), widths, 0.78, left, **look.bar())
+        box = {"facecolor": look.colour, "linewidth": 0, "pad": 1} if look.hatch else None
+        for row in np.flatnonzero(widths >= least).tolist():
+            text, middle = share(round(widths[row], 9), 100), (left + widths / 2)[row]
+            write(panel, text, middle, row, color=ink_on(look.colour), bbox=box)
+        left = left + widths
+    panel.set_xlim(0, 100)
 
 
 def name_rows(panel: Axes, names: Iterable[str], *, lines: int = 3) -> None:

@@ -68,7 +68,6 @@ def _choose_columns(grid: Grid, width: float) -> float:
     counts = sorted({-(-total // bands) for bands in range(1, total + 1)}, reverse=True)
     for count in counts:
         grid.margins.rows = _rows(grid, count)
-        # Each later band will get a margin like the first's.
         if grid.margins.across(width)[1] >= grid.narrowest * scale:
             break
     if count < total or grid.is_list:
@@ -94,16 +93,24 @@ def _repeat_labels(grid: Grid) -> None:
     for first, *_ in rows:
         first.yaxis.set_visible(True)
         first.tick_params(axis="y", labelleft=True)
-        first.yaxis.label.set_text(first.get_ylabel() or leaders[first].get_ylabel())
+        if not first.get_ylabel():
+            lent = leaders[first].yaxis.label
+            first.set_ylabel(lent.get_text(), font=lent.get_fontproperties(), color=lent.get_color())
     if not grid.is_list:
         return
-    shared = next(filter(None, (panel.get_xlabel() for panel in grid.panels.flat)), "")
+    shared = max((panel.xaxis.label for panel in grid.panels.flat), key=lambda one: bool(one.get_text()))
+    words = shared.get_text()
     for row, below in zip(rows, [*rows[1:], []], strict=True):
         for place, panel in enumerate(row):
             is_last = place >= len(below)
             if is_last or panel.get_shared_x_axes().joined(panel, below[place]):
                 panel.tick_params(axis="x", labelbottom=is_last)
-                panel.xaxis.label.set_text((panel.get_xlabel() or shared) * is_last)
+                own = panel.xaxis.label
+                own.set(
+                    text=(own.get_text() or words) * is_last,
+                    font=shared.get_fontproperties(),
+                    color=shared.get_color(),
+                )
             if place and panel.get_shared_y_axes().joined(panel, row[0]):
                 panel.tick_params(axis="y", labelleft=False)
                 panel.yaxis.label.set_text("")

@@ -10,6 +10,7 @@ FAINT = "#e6e6e6"
 
 # After the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 COLOURS = ("#004488", "#d55e00", "#45b39a", "#882255", "#cc9a1f", "#56b4e9", "#555555", "#cc79a7")
+_OTHER_COLOURS = (*COLOURS[3:], "#999933", "#8c6d5a", "#aa4499")
 DASHES: tuple[Any, ...] = (
     "solid",
     (0, (4, 1.6)),
@@ -71,13 +72,13 @@ def policy_look(name: str) -> Look:
 
 
 def other_look(place: int) -> Look:
-    """Colours start after those of the paper's three procedures, so that the series is not taken for one."""
-    return replace(look(place), colour=look(len(PROCEDURES) + place).colour)
+    """No colour is that of one of the paper's three procedures, so that the series is not taken for one."""
+    return replace(look(place), colour=_OTHER_COLOURS[place % len(_OTHER_COLOURS)])
 
 
-# A meeting's outcomes, as they are stacked from the bottom.
+# A meeting's outcomes, as they are stacked. Dark, pale and middling, in hues that no series has.
 OUTCOMES = {
-    "cut": Look(COLOURS[0], "solid", "v", ""),
+    "cut": Look("#6a51a3", "solid", "v", ""),
     "hold": Look(FAINT, "solid", "o", ""),
-    "rise": Look(COLOURS[1], "solid", "^", "/////"),
+    "rise": Look("#b5b800", DASHES[1], "^", ""),
 }

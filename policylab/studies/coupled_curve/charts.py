@@ -1,6 +1,6 @@
 """Volatilities, responses and means along the curve, with a column of panels for each setting."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,10 +11,18 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
+from policylab.report.words import listed
 from policylab.studies.coupled_curve.histories import histories
 from policylab.studies.coupled_curve.summary import CURVES, MOST_SETTINGS, PRICERS, maturity, nearest
 from policylab.studies.shared.arrangement import Arrangement, Group, percent_change
 from policylab.studies.shared.panels import finite, series
+from policylab.studies.shared.titles import (
+    between,
+    signed,
+    the_shock,
+    titled,
+    volatility_gap,
+)
 from policylab.studies.shared.wording import first
 
 MOST_SHOCKS = 4
@@ -33,6 +41,10 @@ class Row:
     column: str
     where: dict[str, object]
     is_relative: bool = False  # to the first series, in percent
+    scale: float = 1.0
+
+
+Finding = Callable[[Arrangement, Sequence[Group], list[Row], str], str]
 
 
 def charts(run: Arrangement) -> Iterator[Chart]:
@@ -47,16 +59,18 @@ def _volatilities(run: Arrangement) -> Iterator[Chart]:
     for curve in CURVES:
         rows = []
         for measure in ("level", "change"):
-            rows.append(Row(f"{measure.capitalize()}: std. dev.,\n% a year", curve, {"measure": measure}))
-            rows += [Row(f"Difference\nfrom {base}, %", curve, {"measure": measure}, True)] * bool(rivals)
+            rows.append(Row(f"{measure.capitalize()}, std. dev. (% a year)", curve, {"measure": measure}))
+            rows += [Row(f"Difference from {base}, %", curve, {"measure": measure}, True)] * bool(rivals)
         caption = f"Standard deviations of {curve} yields and of their changes in a period. "
-        caption += f"Differences from {base} have their own scales; below zero is steadier. " * bool(rivals)
-        title = f"Volatility along the {curve} curve"
-        yield from _chart(run, table, rows, f"{curve}-curve-volatility", title, caption + _MEANINGS[curve])
+        caption += f"Differences from {base} below zero mean a steadier yield. " * bool(rivals)
+        title = f"Standard deviations of {curve} yields, and of their changes in a period"
+        yield from _chart(
+            run, table, rows, f"{curve}-curve-volatility", title, caption + _MEANINGS[curve], _gap
+        )
     kinds = {"meeting-change": "With a meeting", "other-change": "Without one"}
     if set(kinds) <= set(table["measure"]):
         rows = [
-            Row(f"{label}\nstd. dev., % a year", "riskless", {"measure": kind})
+            Row(f"{label}, std. dev. (% a year)", "riskless", {"measure": kind})
             for kind, label in kinds.items()
         ]
         caption = (
@@ -65,7 +79,7 @@ def _volatilities(run: Arrangement) -> Iterator[Chart]:
             "because its news bears on a meeting that is near."
         )
         title = "Changes in riskless yields, in periods with a meeting and without"
-        yield from _chart(run, table, rows, "meeting-periods", title, caption, one_scale=True)
+        yield from _chart(run, table, rows, "meeting-periods", title, caption, _meetings, one_scale=True)
 
 
 def _responses(run: Arrangement) -> Iterator[Chart]:
@@ -74,35 +88,85 @@ def _responses(run: Arrangement) -> Iterator[Chart]:
     shocks = []
     for members in run.shock_families(table["shock"].unique()).values():
         shocks += members[0:3:2]  # of a numbered family, the first and the third
-    shocks, note = first(shocks, MOST_SHOCKS, "shocks")  # type: ignore[assignment]
-    table = table[table["shock"].isin(shocks)]
+    chosen = run.chosen_shocks(table["shock"].unique())
+    shocks, note = (chosen, "") if chosen else first(shocks, MOST_SHOCKS, "shocks")  # type: ignore[assignment]
+    table = run.within_periods(table[table["shock"].isin(shocks)])
 
     def rows(curve: str) -> list[Row]:
-        return [Row(f"{run.shock_label(one)}\n(% a year)", curve, {"shock": one}) for one in shocks]
+        return [Row(f"{run.shock_label(one)} (bp)", curve, {"shock": one}, scale=100) for one in shocks]
 
     for curve in CURVES:
         title = f"The {curve} curve's response on impact"
-        caption = (
-            f"{title}, to one standard deviation of each innovation. Each panel has its own scale.{note}"
-        )
+        caption = f"{title}, to one standard deviation of each innovation. All panels have one scale.{note}"
         impact = table[table["period"] == 0]
         yield from _chart(
-            run, impact, rows(curve), f"{curve}-curve-response", title, caption, own_scales=True
+            run, impact, rows(curve), f"{curve}-curve-response", title, caption, _peak, one_scale=True
         )
     (months,) = nearest(table["maturity_months"], (24,))
     title = f"The response over time of the riskless yield at {maturity(months)}"
-    caption = f"{title}. Each panel has its own scale.{note}"
+    caption = f"{title}. All panels have one scale.{note}"
     path = table[table["maturity_months"] == months]
     yield from _chart(
-        run, path, rows("riskless"), "yield-response", title, caption, x="period", own_scales=True
+        run, path, rows("riskless"), "yield-response", title, caption, _peak, x="period", one_scale=True
     )
 
 
 def _means(run: Arrangement) -> Iterator[Chart]:
     if (table := run.ends("curve_means")) is not None:
         rows = [Row(f"{curve.capitalize()} yield\n(% a year)", curve, {}) for curve in CURVES]
-        caption = "Mean yields, with convexity and any price of risk. The scales do not start at zero."
-        yield from _chart(run, table, rows, "mean-curves", "Mean yield curves", caption)
+        caption = "Mean yields, with convexity and any price of risk. The scale does not start at zero."
+        yield from _chart(
+            run, table, rows, "mean-curves", "Mean yield curves", caption, _slope, one_scale=True
+        )
+
+
+def _gap(run: Arrangement, groups: Sequence[Group], rows: list[Row], x: str) -> str:
+    levels = [_selected(group.rows, rows[0]) for group in groups]
+    whole, curve = pd.concat(levels), rows[0].column
+    labels, months = list(series(run, whole)), np.unique(whole[x])
+    stds = np.full((len(groups), len(labels), len(months)), np.nan)
+    for setting, own in enumerate(levels):
+        for label, line in series(run, own).items():
+            if label in labels:
+                stds[setting, labels.index(label)] = finite(
+                    line.rows.groupby(x)[curve].first().reindex(months)
+                )
+    subjects = [f"the {curve} yield at {maturity(one)}" if one else "the overnight rate" for one in months]
+    return volatility_gap(run, list(groups), labels, subjects, percent_change(stds, stds[:, :1])) or titled(
+        run, f"{curve} yields have standard deviations of {between(stds)}"
+    )
+
+
+def _meetings(run: Arrangement, groups: Sequence[Group], rows: list[Row], x: str) -> str:
+    whole = pd.concat([group.rows for group in groups])
+    parts = [_selected(whole, row) for row in rows]
+    months = min(one for one in parts[0][x] if one > 0 or not parts[0][x].any())
+    spans = [between(100 * part.loc[part[x] == months, "riskless"]) for part in parts]
+    other = f", and {spans[-1]} bp in one without" * (len(rows) > 1)
+    return f"The yield at {maturity(months)} typically moves {spans[0]} bp in a period with a meeting{other}"
+
+
+def _peak(run: Arrangement, groups: Sequence[Group], rows: list[Row], x: str) -> str:
+    curve = rows[0].column
+    tops = [group.rows[curve].abs().fillna(0) for group in groups]
+    setting = int(np.argmax([top.max() for top in tops]))
+    row = groups[setting].rows.loc[tops[setting].idxmax()]
+    move = (
+        f"{'raises' if row[curve] > 0 else 'lowers'} the {curve} yield at {maturity(row['maturity_months'])}"
+    )
+    sentence = f"{the_shock(run, row['shock'])} {move} by up to {signed(100 * abs(row[curve]))} bp"
+    return titled(run, sentence, groups[setting].keys)
+
+
+def _slope(run: Arrangement, groups: Sequence[Group], rows: list[Row], x: str) -> str:
+    whole, parts = pd.concat([group.rows for group in groups]), []
+    for row in rows:
+        own = _selected(whole, row)
+        ends = [own.loc[own[x] == end, row.column].mean() for end in (own[x].min(), own[x].max())]
+        slope = round(100 * (ends[1] - ends[0]))
+        change = f"{'rises' if slope > 0 else 'falls'} by {abs(slope)} bp" if slope else "is flat"
+        parts.append(f"the {row.column} curve {change} to {maturity(own[x].max())}")
+    return f"On average, {listed(parts)}"
 
 
 def _chart(
@@ -110,19 +174,18 @@ def _chart(
     table: pd.DataFrame,
     rows: list[Row],
     name: str,
-    title: str,
+    subtitle: str,
     caption: str,
+    finding: Finding,
     *,
     x: str = "maturity_months",
     one_scale: bool = False,
-    own_scales: bool = False,
 ) -> Iterator[Chart]:
     rows = [row for row in rows if np.isfinite(_selected(table, row)[row.column]).any()]
     groups, note = first(run.groups(table), MOST_SETTINGS)
     if rows:
-        title += f", with {PRICERS[run.about['term_structure']['pricer']]} pricer"
-        sharing = "all" if one_scale else "none" if own_scales else "row"
-        yield Chart(name, caption + note, partial(_draw, run, groups, rows, title, x, sharing))
+        subtitle += f", with {PRICERS[run.about['term_structure']['pricer']]} pricer"
+        yield Chart(name, caption + note, partial(_draw, run, groups, rows, finding, subtitle, x, one_scale))
 
 
 def _selected(table: pd.DataFrame, row: Row) -> pd.DataFrame:
@@ -132,10 +195,23 @@ def _selected(table: pd.DataFrame, row: Row) -> pd.DataFrame:
 
 
 def _draw(
-    run: Arrangement, groups: Sequence[Group], rows: list[Row], title: str, x: str, sharing: str
+    run: Arrangement,
+    groups: Sequence[Group],
+    rows: list[Row],
+    finding: Finding,
+    subtitle: str,
+    x: str,
+    one_scale: bool,
 ) -> Figure:
-    height = 1.2 if len(rows) > 2 else 1.6
-    figure, panels = canvas.new_figure(title, len(rows), len(groups), height=height, share_x="all")
+    figure, panels = canvas.new_figure(
+        finding(run, groups, rows, x),
+        len(rows),
+        len(groups),
+        subtitle=subtitle,
+        height=1.05 if len(rows) > 2 else 1.5,
+        share_x="all",
+        share_y="all" if one_scale else "row",
+    )
     whole = pd.concat([group.rows for group in groups])
     places = np.unique(np.concatenate([_selected(whole, row)[x] for row in rows]))
     is_wide = x != "period" and places[-1] > 36 and canvas.is_geometric(places[places > 0])
@@ -150,10 +226,6 @@ def _draw(
                 x,
                 len(places) <= MOST_MARKERS,
             )
-            if sharing != "none" and not row.is_relative:
-                leader = panels[0, 0] if sharing == "all" else line[0]
-                if panel is not leader:
-                    panel.sharey(leader)
         canvas.label(line[0], y=row.label)
     if is_wide:
         canvas.log_scale(panels[0, 0], "x", places[places > 0])
@@ -161,6 +233,7 @@ def _draw(
         panels[0, 0].set_xticks(ticks if len(ticks) > 2 else panels[0, 0].get_xticks()[1:-1])
     elif x != "period" and places[-1] == 12:
         panels[0, 0].set_xticks([1, 3, 6, 9, 12])
+    _name_the_unseen(panels, groups, rows)
     _finish(panels, groups, "Maturity, months" if x != "period" else run.periods)
     keys = {
         name: canvas.line_key(one.look, markers=len(places) <= MOST_MARKERS)
@@ -177,11 +250,24 @@ def _plot(run: Arrangement, panel: Axes, rows: pd.DataFrame, row: Row, x: str, m
         if row.is_relative:
             base = lines[0].rows.set_index(x)[row.column].reindex(values.index)
             values = pd.Series(percent_change(values, base), values.index)
-        panel.plot(values.index, finite(values), **line.look.line(markers=markers))
+        panel.plot(values.index, row.scale * finite(values), **line.look.line(markers=markers))
     canvas.guides(panel)
     if row.where:
         canvas.zero_line(panel)
         panel.update_datalim([(1, 0)], updatex=False)
+
+
+def _name_the_unseen(panels: np.ndarray, groups: Sequence[Group], rows: list[Row]) -> None:
+    """A response too small for the common scale says how small it is."""
+    if "shock" not in rows[0].where:
+        return
+    sizes = np.array([[_selected(one.rows, row)[row.column].abs().max() for one in groups] for row in rows])
+    for place in map(tuple, np.argwhere(sizes < 0.02 * np.nanmax(sizes))):
+        panel, size = panels[place], 100 * sizes[place]
+        text = f"at most {signed(size, 1)} bp" if size > 1e-6 else "no response"
+        canvas.write(
+            panel, text + "\n", 0.5, 0, va="bottom", linespacing=0.4, transform=panel.get_yaxis_transform()
+        )
 
 
 def _finish(panels: np.ndarray, groups: Sequence[Group], x_label: str) -> None:

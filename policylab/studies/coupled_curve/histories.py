@@ -11,9 +11,14 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.style import INK, MUTED, OUTCOMES, Look, look
-from policylab.studies.coupled_curve.summary import nearest
+from policylab.report.style import INK, MUTED, OUTCOMES, Look, other_look
+from policylab.studies.coupled_curve.summary import maturity, nearest
 from policylab.studies.shared.arrangement import Arrangement, Group
+from policylab.studies.shared.titles import (
+    between,
+    signed,
+    titled,
+)
 
 MOST_COLUMNS = 3
 _DESIRED, _ENACTED = Look(MUTED, (0, (1.2, 1.1)), "o", ""), Look(INK, "solid", "o", "")
@@ -26,25 +31,40 @@ def histories(run: Arrangement) -> Iterator[Chart]:
     settings = list(zip(*(run.groups(table) for table in tables), strict=True))
     # The first setting, and the first of the second half: with two regimes, one of each.
     for groups in settings[:: max(len(settings) // 2, 1)][:2]:
-        label = groups[0].label
         caption = (
             "One history from the steady state, with the same macro shocks in every column. The enacted rate "
-            "follows the desired one in whole steps. Maturities are in months. The lowest panels give the "
+            "follows the desired one in whole steps. The lowest panels give the "
             "probabilities for the next meeting, as seen in each period."
         )
         yield Chart(
             f"history-{groups[0].name}",
             caption,
-            partial(_draw, run, f"A simulated history{': ' * bool(label)}{label}", *groups),
+            partial(_draw, run, *groups),
         )
 
 
-def _draw(run: Arrangement, title: str, history: Group, steps: Group, curve: Group) -> Figure:
+def _draw(run: Arrangement, history: Group, steps: Group, curve: Group) -> Figure:
     cases = list(zip(*(run.lines(one.rows) for one in (history, steps, curve)), strict=True))[:MOST_COLUMNS]
-    figure, panels = canvas.new_figure(title, 3, len(cases), height=1.35, share_x="all", share_y="row")
+    counts = between(
+        [np.count_nonzero(np.diff(moves.rows["enacted"]).round(9)) for _, moves, _ in cases], "{:.0f}".format
+    )
+    figure, panels = canvas.new_figure(
+        titled(
+            run,
+            f"the bank moves its rate {counts} times in {signed(history.rows['time'].max())} years",
+            history.keys,
+        ),
+        3,
+        len(cases),
+        subtitle="One simulated history of the policy rate, market rates and the odds at the next meeting",
+        height=1.1,
+        narrowest=1.5,
+        share_x="all",
+        share_y="row",
+    )
     kind = "market" if curve.rows["market"].notna().any() else "riskless"
     months = nearest(curve.rows.dropna(subset=kind)["maturity_months"], (1, 3, 12))
-    looks = {one: look(3 + place) for place, one in enumerate(months)}
+    looks = {one: other_look(place) for place, one in enumerate(months)}
     for column, (rates, moves, yields) in zip(panels.T, cases, strict=True):
         times = rates.rows["time"].to_numpy()
         column[0].step(times, rates.rows["desired"], where="post", **_DESIRED.line() | {"linewidth": 1})
@@ -64,12 +84,12 @@ def _draw(run: Arrangement, title: str, history: Group, steps: Group, curve: Gro
     labels = (
         "Policy rate\n(% a year)",
         f"{kind.capitalize()} rates\n(% a year)",
-        "Next meeting\n(probability)",
+        "Next meeting\n(probability, %)",
     )
     for panel, label in zip(panels[:, 0], labels, strict=True):
         canvas.label(panel, y=label)
     keys: dict[str, Any] = {"Desired": canvas.line_key(_DESIRED), "Enacted": canvas.line_key(_ENACTED)}
-    keys |= {f"{one:g}m": canvas.line_key(style) for one, style in looks.items()}
+    keys |= {f"Yield at {maturity(one)}": canvas.line_key(style) for one, style in looks.items()}
     canvas.legend(
         figure, keys | {name.capitalize(): canvas.bar_key(style) for name, style in OUTCOMES.items()}
     )
@@ -79,7 +99,7 @@ def _draw(run: Arrangement, title: str, history: Group, steps: Group, curve: Gro
 def _odds(panel: Axes, rows: pd.DataFrame) -> None:
     below = np.zeros(len(rows))
     for name, style in OUTCOMES.items():
-        above = below + rows[name].to_numpy()
+        above = below + 100 * rows[name].to_numpy()
         panel.fill_between(rows["time"], below, above, step="post", **style.bar())
         below = above
-    panel.set_ylim(0, 1)
+    panel.set_ylim(0, 100)

@@ -8,10 +8,11 @@ import pandas as pd
 
 from policylab.report.contents import Table
 from policylab.report.words import listed, number
-from policylab.studies.projection.wording import amount, move, short, subject, when
+from policylab.studies.projection.wording import amount, move, short, when
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.leads import leads, whole_table
 from policylab.studies.shared.reading_tables import SHORT_AXIS, beside, labelled_cases
+from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import MOST_SENTENCES, opening
 
 

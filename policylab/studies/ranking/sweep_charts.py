@@ -2,30 +2,35 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgb
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.lettering import points
-from policylab.report.style import INK, Look
+from policylab.report.style import Look
 from policylab.report.words import share
 from policylab.studies.ranking.contests import UNDECIDED, Tally, rivals, tallies
 from policylab.studies.shared.arrangement import TIE, Arrangement, criterion_text
 from policylab.studies.shared.maps import Cells, draw_mesh, name_axes
 from policylab.studies.shared.panels import MOST_BAR_GROUPS
+from policylab.studies.shared.titles import (
+    titled,
+)
 from policylab.studies.shared.wording import first
 
 MOST_MAPS = 4
 MOST_CELLS = 40
-DRAWS_PER_CELL = 12
+DRAWS_PER_CELL = 16
 MARGINS = (0, TIE, 2, 5, 10, 20, 50, 100)
-MARGIN_COLOURS = ("#f4f4f4", "#fde9b8", "#fdc877", "#f79c4a", "#e0673a", "#b23a48", "#6f2057", "#2d1140")
+MARGIN_COLOURS = ("#f4f4f4", "#ecdcec", "#d9b9dc", "#c094c9", "#a470b0", "#844c94", "#622a73", "#3a0a48")
 TIE_LABEL, TIE_LOOK = f"Tie: within {TIE:g}%", Look("#e2e2e2", "solid", "", "")
 UNDECIDED_LABEL, UNDECIDED_LOOK = "Undecided", Look("#9a9a9a", "solid", "x", "xxxx")
 
@@ -45,41 +50,42 @@ def win_shares(run: Arrangement) -> Iterator[Chart]:
     yield Chart("win-shares", caption + note, partial(_draw_shares, run, panels))
 
 
+def _title(run: Arrangement, tallied: Sequence[Tally]) -> str:
+    total, ties = sum(one.total for one in tallied), sum(one.ties for one in tallied)
+    wins = {name: sum(one.wins[name] for one in tallied) for name in rivals(run)}
+    best = max(wins, key=lambda name: wins[name])
+    tied = f"; {share(ties, total)} are ties" * bool(ties)
+    if not wins[best]:
+        return f"No {run.series} wins any of {total:,} comparisons outright{tied}"
+    others = sum(wins.values()) - wins[best]
+    rest = f"the others {share(others, total)}" if others else "no other wins any"
+    return titled(
+        run, f"{_named(run, best)} wins {share(wins[best], total)} of {total:,} comparisons, and {rest}{tied}"
+    )
+
+
+def _named(run: Arrangement, rival: str) -> str:
+    return run.value_label(str(run.series), rival)
+
+
 def _draw_shares(run: Arrangement, panels: Sequence[Tally]) -> Figure:
     figure, ((panel,),) = canvas.new_figure(
-        f"How often each {run.series} wins", height=0.2 + 0.42 * len(panels)
+        _title(run, panels),
+        subtitle=f"How often each {run.series} has the lowest loss, by more than {TIE:g}%",
+        height=0.1 + 0.38 * len(panels),
     )
-    parts = [(name, run.look(name), [one.wins[name] for one in panels]) for name in rivals(run)]
+    parts = [(_named(run, name), run.look(name), [one.wins[name] for one in panels]) for name in rivals(run)]
     parts.append((TIE_LABEL, TIE_LOOK, [one.ties for one in panels]))
     if any(one.undecided for one in panels):
         parts.append((UNDECIDED_LABEL, UNDECIDED_LOOK, [one.undecided for one in panels]))
-    total, left = panels[0].total, np.zeros(len(panels))
-    for _, look, counts in parts:
-        widths = 100 * np.array(counts) / total
-        panel.barh(range(len(panels)), widths, 0.7, left, **look.bar())
-        for row in np.flatnonzero(widths >= 6):
-            panel.text(
-                left[row] + widths[row] / 2,
-                row,
-                share(counts[row], total),
-                ha="center",
-                va="center",
-                fontsize=points(),
-                color=ink_on(look.colour),
-                bbox={"facecolor": look.colour, "linewidth": 0, "pad": 1.5},
-            )
-        left += widths
-    panel.set_xlim(0, 100)
+    total = panels[0].total
+    shares = [(look, np.array(counts) / total) for _, look, counts in parts]
+    canvas.stacked_shares(panel, shares, 12 if canvas.is_narrow() else 5)
     panel.locator_params(axis="x", nbins=5)
-    panel.tick_params(axis="y", length=0)
     canvas.name_rows(panel, [one.label for one in panels])
     canvas.label(panel, x=f"% of {total:,} calibrations")
     canvas.legend(figure, {name: canvas.bar_key(look) for name, look, _ in parts})
     return figure
-
-
-def ink_on(colour: str) -> str:
-    return "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.55 else INK
 
 
 def winners(run: Arrangement) -> Iterator[Chart]:
@@ -93,8 +99,8 @@ def winners(run: Arrangement) -> Iterator[Chart]:
     )
     if panels[0].total > len(x) * len(y) or run.sampled:
         caption += (
-            " A cell pools the calibrations in it. Its colour is their most common outcome, a larger marker"
-            " means that more of them agree, and the margin is their median."
+            " A cell pools the calibrations in it. It is divided among their outcomes in proportion,"
+            " and the margin is their median."
         )
     caption += f" The loss is {criterion_text(ranking['criterion'].iloc[0])}. Blank cells have no result."
     yield Chart("winners", caption + note, partial(_draw_winners, run, panels, x, y))
@@ -112,55 +118,61 @@ def _cells(run: Arrangement, name: str) -> Cells:
 
 def _draw_winners(run: Arrangement, tallied: Sequence[Tally], x: Cells, y: Cells) -> Figure:
     figure, panels = canvas.new_figure(
-        f"Which {run.series} wins, and by how much",
+        _title(run, tallied),
         2,
         len(tallied),
-        height=1.75 if len(tallied) > 2 else 2.4,
+        subtitle="Above, each outcome's share of the calibrations in a cell. Below, the median margin of the best",
+        height=1.5 if len(tallied) > 2 else 2.2,
         width=canvas.WIDTH if len(tallied) > 1 else 5,
         share_x="all",
         share_y="all",
     )
-    looks = [UNDECIDED_LOOK, TIE_LOOK, *(run.look(name) for name in rivals(run))]
-    palette = ListedColormap([look.colour for look in looks])
+    outcomes = {UNDECIDED_LABEL: UNDECIDED_LOOK, TIE_LABEL: TIE_LOOK}
+    outcomes |= {_named(run, name): run.look(name) for name in rivals(run)}
+    order = [*range(2, len(outcomes)), 1, 0]
+    names, looks = list(outcomes), list(outcomes.values())
     shades = ListedColormap(MARGIN_COLOURS)
     norm = BoundaryNorm(MARGINS, shades.N, extend="max")
-    size = min(5.0, 230 / len(tallied) ** 0.7 / max(len(x), len(y)) * 0.5)
+    found = set()
     for (top, bottom), tally in zip(panels.T, tallied, strict=True):
-        outcome, agreement, margin = _pool(tally.contests, x, y, len(looks))
-        draw_mesh(top, x, y, outcome, cmap=palette, vmin=-0.5, vmax=len(looks) - 0.5)
-        for place, look in enumerate(looks):
-            rows, columns = np.nonzero(outcome == place)
-            if look.marker:
-                area = (size * agreement[rows, columns]) ** 2
-                width = 0.6 * (look is UNDECIDED_LOOK)
-                style = {"marker": look.marker, "color": ink_on(look.colour), "linewidths": width}
-                top.scatter(x.centres[columns], y.centres[rows], area, **style)
-        mesh = draw_mesh(bottom, x, y, margin, cmap=shades, norm=norm)
-        canvas.label(top, title=tally.label)
+        shares, margin = _pool(tally.contests, x, y, len(looks))
+        _divide_cells(top, x, y, shares[..., order], [looks[place] for place in order])
+        draw_mesh(bottom, x, y, margin, cmap=shades, norm=norm)
+        found |= set(np.digitize(margin[np.isfinite(margin)], MARGINS[1:]).tolist())
+        wins = [f"{_named(run, name)} {share(won, tally.total)}" for name, won in tally.wins.items() if won]
+        canvas.label(top, title=tally.label, x=f"Wins: {', '.join(wins) or 'none'}")
     name_axes(run, panels, x, y)
-    bar = figure.colorbar(mesh, ax=panels[1], ticks=MARGINS, format="%g", aspect=16, pad=0.02)
-    bar.ax.tick_params(labelsize=points(), length=2)
-    bar.outline.set_visible(False)
-    canvas.label(bar.ax, y="Winning margin, %")
-    names = [UNDECIDED_LABEL * any(one.undecided for one in tallied), TIE_LABEL, *rivals(run)]
-    keys = [
-        (
-            Patch(color=look.colour),
-            canvas.point_key(marker=look.marker, markersize=3.5, color=ink_on(look.colour)),
-        )
-        for look in looks
-    ]
-    canvas.legend(figure, dict(zip(names[2:] + names[1::-1], keys[2:] + keys[1::-1], strict=True)))
+    panels[0, 0].set(xlim=x.edges[[0, -1]], ylim=y.edges[[0, -1]])
+    order = order if any(one.undecided for one in tallied) else order[:-1]
+    keys = {names[place]: canvas.bar_key(looks[place]) for place in order}
+    bands = [*(f"{low:g}–{high:g}%" for low, high in pairwise(MARGINS)), f"over {MARGINS[-1]:g}%"]
+    canvas.legend(
+        figure, keys | {f"Margin {bands[at]}": Patch(color=MARGIN_COLOURS[at]) for at in sorted(found)}
+    )
     return figure
 
 
-def _pool(contests: pd.DataFrame, x: Cells, y: Cells, outcomes: int) -> tuple[Any, Any, Any]:
-    """Return each cell's most common outcome, the share that have it, and the median lead."""
+def _divide_cells(panel: Axes, x: Cells, y: Cells, shares: Any, looks: list[Look]) -> None:
+    """An outcome's area is its share. Colouring a cell for its most common one would hide the others."""
+    tops = shares.cumsum(axis=2)
+    for place, look in enumerate(looks):
+        rows, columns = np.nonzero(shares[..., place])
+        top = tops[rows, columns, place]
+        low, high = y.within(rows, top - shares[rows, columns, place]), y.within(rows, top)
+        left, right = x.edges[columns], x.edges[columns + 1]
+        corners = np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)
+        panel.add_collection(PolyCollection(list(corners), antialiased=False, rasterized=True, **look.bar()))
+    if (shares.max(axis=2) % 1).any():
+        panel.vlines(x.edges[1:-1], *y.edges[[0, -1]], colors="white", linewidths=1)
+        panel.hlines(y.edges[1:-1], *x.edges[[0, -1]], colors="white", linewidths=1)
+
+
+def _pool(contests: pd.DataFrame, x: Cells, y: Cells, outcomes: int) -> tuple[Any, Any]:
+    """Return each outcome's share of each cell, and the cell's median lead."""
     rows, columns = y.index(contests[y.name]), x.index(contests[x.name])
     counts = np.zeros((len(y), len(x), outcomes))
     np.add.at(counts, (rows, columns, contests["won by"].to_numpy(dtype=int) - UNDECIDED), 1)
-    totals = counts.sum(axis=2)
-    margin = np.full(totals.shape, np.nan)
+    margin = np.full(counts.shape[:2], np.nan)
     medians = contests["lead %"].clip(upper=1e9).groupby(rows * len(x) + columns).median()
     margin.flat[medians.index.to_numpy()] = medians.to_numpy()
-    return np.where(totals, counts.argmax(axis=2), np.nan), counts.max(axis=2) / totals.clip(min=1), margin
+    return counts / counts.sum(axis=2, keepdims=True).clip(min=1), margin

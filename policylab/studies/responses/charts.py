@@ -1,7 +1,7 @@
 """Impulse-response grids: a row for each shock, a column for each variable, a line for each series."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,31 +12,23 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.style import Look
+from policylab.report.words import listed
+from policylab.studies.responses.pages import Page, finding, horizon
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.deterministic import is_only_a_path
 from policylab.studies.shared.panels import comparable, series, series_note
+from policylab.studies.shared.titles import (
+    the_shock,
+    under,
+)
 from policylab.studies.shared.wording import first
 
 MOST_GRIDS = 6
 MOST_DIFFERENCE_GRIDS = 3
 MOST_SHOCKS = 4
-MOST_VARIABLES = 5
+MOST_VARIABLES = 4
 # Lines are hard to tell apart if none strays from the first by this share of the largest response.
 CLOSE = 0.3
-
-
-@dataclass(frozen=True, eq=False)
-class Page:
-    title: str
-    shocks: Sequence[str]
-    variables: Sequence[str]
-    looks: dict[str, Look]
-    responses: Any  # (series, shock, variable, period)
-
-    @property
-    def has_markers(self) -> bool:
-        return bool(self.responses.shape[-1] < 3)
 
 
 def charts(run: Arrangement) -> Iterator[Chart]:
@@ -52,31 +44,50 @@ def charts(run: Arrangement) -> Iterator[Chart]:
     kind = "orthogonalised " * bool(run.about.get("orthogonalised"))
     if len(shocks) < written or len(variables) < len(run.about["variables"]):
         note += f" irf.csv has every {'shock and ' * (written == len(run.about['shocks']))}variable."
+    drawn = f"Responses to an {kind}innovation of one standard deviation{timing}"
+    pages: list[Page] = []
     shown: list[Any] = []
     difference_grids = 0
     for group in groups:
         lines = series(run, group.rows)
         responses = _stacked([_array(line.rows, shocks, variables) for line in lines.values()])
         looks = {name: line.look for name, line in lines.items()}
-        where = f": {group.label}" if group.label else ""
-        page = Page(f"Impulse responses{where}", shocks, variables, looks, responses)
+        pages.append(Page(group.keys, shocks, variables, looks, responses, drawn))
+        page = pages[-1] if "shocks" in run.chosen else _without_repeats(run, pages[-1], pages[:-1])
         caption = (
-            f"Responses to an {kind}innovation of one standard "
-            f"deviation{timing}{where}.{note}{series_note(run)}"
+            f"{drawn}{': ' * bool(group.label)}{group.label}. Each variable has one scale for all shocks."
         )
-        yield _chart(run, f"responses-{group.name}", caption, page)
-        differences = _differences(page, where, shown) if difference_grids < MOST_DIFFERENCE_GRIDS else None
+        yield _chart(run, f"responses-{group.name}", caption + note + series_note(run), page)
+        differences = (
+            _differences(run, pages[-1], shown) if difference_grids < MOST_DIFFERENCE_GRIDS else None
+        )
         if differences:
             difference_grids += 1
-            caption = (
-                f"Where the lines above nearly coincide: each response less that with {next(iter(looks))}."
-            )
+            caption = f"Where the responses nearly coincide: each less that {under(run, next(iter(looks)))}."
             yield _chart(run, f"response-differences-{group.name}", caption, differences)
 
 
 def _chart(run: Arrangement, name: str, caption: str, page: Page) -> Chart:
     form = (run, *page.shocks, *page.looks.items(), page.has_markers)
     return Chart(name, caption, partial(_draw, run, page), form, partial(_refill, run, page))
+
+
+def _without_repeats(run: Arrangement, page: Page, earlier: list[Page]) -> Page:
+    """Leave out the shocks that act as they do in the first regime."""
+    for other in earlier:
+        if other.keys | {"regime": None} == page.keys | {"regime": None} and other.looks == page.looks:
+            tolerance = 1e-3 * page.sizes.max(axis=(0, 3))[..., None]
+            rows = range(len(page.shocks))
+            new = [
+                at for at in rows if not _same(page.responses[:, at], other.responses[:, at], tolerance[at])
+            ]
+            if 0 < len(new) < len(rows):
+                rest = listed(the_shock(run, page.shocks[at]) for at in rows if at not in new)
+                regime = run.value_label("regime", other.keys["regime"])
+                return replace(
+                    page.of_rows(new), subtitle=f"{page.subtitle}. Those to {rest} are as in {regime}"
+                )
+    return page
 
 
 def _main_shocks(run: Arrangement, table: pd.DataFrame) -> list[str]:
@@ -105,7 +116,7 @@ def _stacked(cases: list[Any]) -> Any:
     return np.where(np.abs(values) < 1e-10 * scale, 0.0, values)
 
 
-def _differences(page: Page, where: str, shown: list[Any]) -> Page | None:
+def _differences(run: Arrangement, page: Page, shown: list[Any]) -> Page | None:
     """Differences for the shocks whose lines hide each other, unless an earlier grid has the same ones."""
     gaps = page.responses - page.responses[0]
     sizes = np.abs(np.nan_to_num(gaps)).max(axis=(0, 2, 3))
@@ -119,67 +130,74 @@ def _differences(page: Page, where: str, shown: list[Any]) -> Page | None:
     if not rows:
         return None
     shown += [gaps[:, row] for row in rows]
-    title = f"Differences from {next(iter(page.looks))}{where}"
     gaps = np.where(np.abs(gaps) < 1e-9 * scales[:, None, None], 0.0, gaps)
-    return Page(
-        title, [page.shocks[row] for row in rows], page.variables, page.looks, _until_faded(gaps[:, rows])
-    )
+    subtitle = f"Each response less that {under(run, next(iter(page.looks)))}, where the two nearly coincide"
+    return replace(page, responses=gaps, subtitle=subtitle, are_differences=True).of_rows(rows)
 
 
-def _until_faded(gaps: Any) -> Any:
-    """Differences often last only a few periods. Cut the flat tail, to give them room."""
-    sizes = np.abs(np.nan_to_num(gaps)).max(axis=(0, 2))
-    last = np.flatnonzero((sizes > 0.01 * sizes.max(axis=1, keepdims=True)).any(axis=0))[-1]
-    return gaps[..., : max(last + 2, 13)]
+def _same(one: Any, other: Any, tolerance: Any) -> bool:
+    return one.shape == other.shape and bool((np.abs(np.nan_to_num(one - other)) <= tolerance).all())
 
 
-def _same(one: Any, other: Any, tolerance: float) -> bool:
-    return one.shape == other.shape and np.allclose(one, other, rtol=0, atol=tolerance, equal_nan=True)
+def _rates(run: Arrangement, page: Page) -> list[int]:
+    """The columns of interest rates, which share a scale and a horizon."""
+    names = [name for name in page.variables if name in (*run.about["instruments"], *run.markets)]
+    return [page.variables.index(name) for name in names] if comparable(run, names) else []
 
 
 def _draw(run: Arrangement, page: Page) -> Figure:
-    figure, panels = canvas.new_figure(
-        page.title,
-        len(page.shocks),
-        len(page.variables),
-        height=1.2 if len(page.shocks) > 1 else 1.5,
-        share_x="all",
-        share_y="row" if comparable(run, page.variables) else "none",
-    )
+    """The panels of a single shock are larger, and go two or three to a row."""
+    rows, count, rates = len(page.shocks), len(page.variables), _rates(run, page)
+    if rows == 1:
+        figure, listed_panels = canvas.panel_list("", count, 2 if count in (2, 4) else 3, height=1.35)
+        panels = np.array([listed_panels])
+    else:
+        figure, panels = canvas.new_figure("", rows, count, height=0.95)
     for (row, column), panel in np.ndenumerate(panels):
         # Ticks take most of the time to draw, and inner panels share those of the outer ones.
-        panel.xaxis.set_visible(row == len(page.shocks) - 1)
-        panel.yaxis.set_visible(column == 0 or not comparable(run, page.variables))
+        panel.xaxis.set_visible(row == rows - 1)
+        panel.yaxis.set_visible(rows == 1 or not {column - 1, column} <= set(rates))
         canvas.zero_line(panel)
-        for look, response in zip(page.looks.values(), page.responses[:, row, column], strict=True):
-            panel.plot(response, **look.line(markers=page.has_markers))
+        for look in page.looks.values():
+            panel.plot([], [], **look.line(markers=page.has_markers))
     for stack, variable in zip(panels.T, page.variables, strict=True):
-        canvas.label(stack[0], title=f"{run.label(variable)}\n({run.unit(variable)})")
+        canvas.label(stack[0], title=f"{run.label(variable)} ({run.unit(variable)})")
         canvas.label(stack[-1], x=run.periods)
     for panel, shock in zip(panels[:, 0], page.shocks, strict=True):
-        canvas.label(panel, y=run.shock_label(shock))
-    _tick_periods(run, page, panels[0, 0])
+        canvas.label(panel, y=run.shock_label(shock) * (rows > 1))
     canvas.legend(figure, {name: canvas.line_key(look) for name, look in page.looks.items()})
-    return figure
+    return _refill(run, page, figure)
 
 
 def _refill(run: Arrangement, page: Page, figure: Figure) -> Figure:
     """Building the panels takes longer than drawing them."""
-    canvas.set_heading(figure, page.title, "")
-    for panel, place in zip(figure.axes, np.ndindex(page.responses.shape[1:3]), strict=True):
-        _zero, *lines = panel.lines
-        for line, response in zip(lines, page.responses[:, *place], strict=True):
-            line.set_data(np.arange(len(response)), response)
-        panel.relim()
-    for panel in figure.axes:
-        panel.autoscale()
-    _tick_periods(run, page, figure.axes[0])
+    shock = f"{run.shock_label(page.shocks[0])}. " * (len(page.shocks) == 1)
+    canvas.set_heading(figure, finding(run, page), shock + page.subtitle)
+    rates, columns = _rates(run, page), range(len(page.variables))
+    others = [column for column in columns if column not in rates]
+    panels = np.reshape([one for one in figure.axes if one.get_visible()], page.responses.shape[1:3])  # type: ignore[arg-type]
+    for column in columns:
+        periods = horizon(run, page, rates if column in rates else others)
+        scaled = np.nan_to_num(page.responses[:, :, rates if column in rates else [column]])
+        low, high = min(scaled.min(), 0), max(scaled.max(), 0)
+        margin = 0.07 * (high - low) or 0.05
+        for row, panel in enumerate(panels[:, column]):
+            _zero, *lines = panel.lines
+            for line, response in zip(lines, page.responses[:, row, column, :periods], strict=True):
+                line.set_data(np.arange(periods), response)
+            reach = max(periods - 1, 1)
+            panel.set_xlim(-0.03 * reach, 1.03 * reach)
+            panel.set_ylim(low - margin, high + margin)
+            panel.yaxis.set_major_locator(canvas.few_ticks())
+            _tick_periods(run, periods, panel)
     return figure
 
 
-def _tick_periods(run: Arrangement, page: Page, panel: Axes) -> None:
-    periods, year = page.responses.shape[-1], run.about["periods_per_year"] or 1
+def _tick_periods(run: Arrangement, periods: int, panel: Axes) -> None:
+    year = run.about["periods_per_year"] or 1
     if year > 1 and 2 * year < periods <= 5 * year + 1:
         canvas.ticks_at(panel, "x", range(0, periods, year))
+    elif year == 12 and periods > 6 and periods <= 25:
+        canvas.ticks_at(panel, "x", range(0, periods, 3 if periods <= 13 else 6))
     else:
         panel.xaxis.set_major_locator(canvas.few_ticks(integer=True))

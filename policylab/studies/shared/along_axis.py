@@ -37,7 +37,3 @@ def finish_axes(run: Arrangement, figure: Figure, panels: Any, groups: Sequence[
     canvas.legend(
         figure, {name: canvas.line_key(one.look, markers=len(values) <= 15) for name, one in lines.items()}
     )
-
-
-def in_words(axis: str) -> str:
-    return "meetings a year" if axis == MEETINGS else axis

@@ -14,7 +14,7 @@ import pandas as pd
 from policylab.economy.chain import OVERALL
 from policylab.economy.rules.family import JOINT_POLICIES
 from policylab.kinds.economy import Economy
-from policylab.report.style import POLICIES, Look, look, other_look, policy_look, procedure_look
+from policylab.report.style import POLICIES, Look, other_look, policy_look, procedure_look
 from policylab.results.results import STANDARD_KEYS, Results
 from policylab.running.grid import as_shown, distinct
 
@@ -151,8 +151,9 @@ class Arrangement:
             return self.policy_look(value)
         if self.series is None:
             procedure = self.values.get("procedure", [self.scenario.get("parameters", {}).get("procedure")])
-            return procedure_look(procedure[0], self.about["procedures"])
-        return (other_look if self.about["procedures"] else look)(self.values[self.series].index(value))
+            known = self.about["procedures"]
+            return procedure_look(procedure[0], known) if known else other_look(0)
+        return other_look(self.values[self.series].index(value))
 
     @staticmethod
     def policy_look(name: str) -> Look:
@@ -196,7 +197,7 @@ class Arrangement:
                 if key == "mean_duration"
                 else f"{' to '.join(regimes)} = {value:g}"
             )
-        if self.axis_name(name) != name:
+        if name.startswith("bounds.") and self.axis_name(name) != name:
             return f"a {self.axis_name(name).split()[1]} of {value:g} on {name.split('.')[1]}"
         name = self.labels.get(name, name)
         return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
@@ -227,7 +228,7 @@ class Arrangement:
             return f"the chance of {side} to {goal}" if goal else f"the mean duration of {side}"
         if table == "bounds" and side in ("min", "max"):
             return f"the {'floor' if side == 'min' else 'ceiling'} on the {self.noun(variable)}"
-        return name
+        return self.labels.get(name, name)
 
     def axis_label(self, name: str) -> str:
         if name in self.labels:
@@ -236,7 +237,7 @@ class Arrangement:
         if name.startswith("switching.") and (words := self.axis_name(name)) != name:
             unit = self.periods.lower() if "duration" in name else f"a {self.periods.lower()[:-1]}"
             return f"{words[4].upper()}{words[5:]}, {unit}"
-        if self.axis_name(name) != name:
+        if name.startswith("bounds.") and self.axis_name(name) != name:
             return f"{self.axis_name(name)[4:].capitalize()} ({self.unit(name.split('.')[1])})"
         if name == MEETINGS:
             return "Meetings a year"

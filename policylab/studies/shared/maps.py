@@ -37,10 +37,10 @@ class Cells:
     def index(self, values: Any) -> Any:
         return (np.searchsorted(self.edges, values) - 1).clip(0, len(self) - 1)
 
-    @property
-    def centres(self) -> Any:
-        low, high = self.edges[:-1], self.edges[1:]
-        return np.sqrt(low * high) if self.is_log else (low + high) / 2
+    def within(self, cells: Any, shares: Any) -> Any:
+        """The places that lie these shares of the way across these cells."""
+        low, high = self.edges[cells], self.edges[cells + 1]
+        return low * (high / low) ** shares if self.is_log else low + (high - low) * shares
 
 
 def draw_mesh(panel: Axes, x: Cells, y: Cells, values: Any, **colours: Any) -> Any:

@@ -61,7 +61,9 @@ def name_settings(panel: Axes, groups: Sequence[Group]) -> None:
     canvas.name_rows(panel, [group.label for group in groups])
 
 
-def pages(name: str, groups: Sequence[Group]) -> Iterator[tuple[str, Sequence[Group], str]]:
-    shown, note = first(groups, COLUMNS * MOST_FIGURES)
-    for start in range(0, len(shown), COLUMNS):
-        yield name, shown[start : start + COLUMNS], note
+def pages(
+    name: str, groups: Sequence[Group], columns: int = COLUMNS
+) -> Iterator[tuple[str, Sequence[Group], str]]:
+    shown, note = first(groups, columns * MOST_FIGURES)
+    for start in range(0, len(shown), columns):
+        yield name, shown[start : start + columns], note

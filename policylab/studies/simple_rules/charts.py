@@ -12,12 +12,13 @@ from matplotlib.patches import Patch
 from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.report.style import INK
+from policylab.report.words import share
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.maps import Cells, draw_mesh, name_axes
 from policylab.studies.shared.wording import first
 
 MOST_SETTINGS = 4
-OUTCOMES = {"unique": "#d5e6f5", "indeterminate": "#e8a15c", "no stable solution": "#5b1a3a"}
+OUTCOMES = {"unique": "#d5e6f5", "indeterminate": "#c9a0c4", "no stable solution": "#5b1a3a"}
 
 
 def charts(run: Arrangement) -> Iterator[Chart]:
@@ -30,11 +31,13 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 
 
 def _draw_determinacy(run: Arrangement, groups: Sequence[Group]) -> Figure:
+    is_unique = pd.concat([group.rows["outcome"] for group in groups]) == "unique"
     figure, panels = canvas.new_figure(
-        "Determinacy of the simple rule",
+        f"The rule has a unique stable solution at {share(is_unique.sum(), len(is_unique))} of the points tried",
         1,
         len(groups),
-        height=1.9 if len(groups) > 2 else 2.9,
+        subtitle="Determinacy of the simple rule, over two of its parameters",
+        height=1.7 if len(groups) > 2 else 2.7,
         width=canvas.WIDTH if len(groups) > 1 else 5,
         share_x="all",
         share_y="all",

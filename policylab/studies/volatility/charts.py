@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -24,6 +25,12 @@ from policylab.studies.shared.panels import (
     offsets,
     series,
     series_note,
+)
+from policylab.studies.shared.titles import (
+    between,
+    subject,
+    titled,
+    volatility_gap,
 )
 from policylab.studies.shared.wording import first
 from policylab.studies.volatility.lines import against_axes, by_maturity
@@ -62,16 +69,21 @@ def _bars_chart(run: Arrangement) -> Iterator[Chart]:
 def _draw_volatility(
     run: Arrangement, groups: Sequence[Group], lines: dict[str, Line], variables: list[str]
 ) -> Figure:
+    cases = [series(run, group.rows) for group in groups]
+    std = _values(cases, lines, variables, "std")
+    subjects = [subject(run, name) for name in variables[:2]]
+    title = volatility_gap(run, list(groups), list(lines), subjects, percent_change(std, std[:, :1])[..., :2])
     figure, panels = canvas.new_figure(
-        "Macroeconomic volatility",
+        title or titled(run, f"{subjects[0]} has a standard deviation of {between(std[..., 0])}"),
         min(len(lines), 2),
         len(variables),
-        height=bars_height(groups, len(lines)) + 0.25,
+        subtitle="Standard deviations"
+        + f", and below them the difference from {next(iter(lines))}" * (len(lines) > 1),
+        height=bars_height(groups, len(lines), bar=0.085),
+        narrowest=0.6,
         share_x="row" if comparable(run, variables) else "none",
         share_y="all",
     )
-    cases = [series(run, group.rows) for group in groups]
-    std = _values(cases, lines, variables, "std")
     is_simulated = "simulated_std" in groups[0].rows
     if is_simulated:
         simulated = [
@@ -95,7 +107,7 @@ def _draw_volatility(
                 canvas.remark(bottom, "n/a", 0, row)
             bottom.margins(x=0.12)
             canvas.zero_line(bottom, "x")
-            canvas.label(bottom, x=f"Difference from {next(iter(lines))}, %")
+            canvas.label(bottom, x="Difference, %")
     for panel in panels[0]:
         panel.set_xlim(left=0)
     name_settings(panels[0, 0], groups)
@@ -139,9 +151,11 @@ def _draw_ranges(run: Arrangement) -> Figure:
     table = table[table["variable"].isin(variables)]
     groups, lines = run.groups(table, run.facets)[:MOST_BAR_GROUPS], series(run, table)
     figure, (panels,) = canvas.new_figure(
-        "Volatility over the sweep",
+        _range_title(run, table, variables[0]),
         1,
         len(variables),
+        subtitle="Standard deviations over the sweep: the median, the middle half and nine tenths of the cases",
+        narrowest=0.6,
         height=0.3 + len(groups) * (0.13 * len(lines) + 0.15),
         share_x="all" if comparable(run, variables) else "none",
         share_y="all",
@@ -159,8 +173,15 @@ def _draw_ranges(run: Arrangement) -> Figure:
     for panel, variable in zip(panels, variables, strict=True):
         canvas.label(panel, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}")
         canvas.guides(panel, "x")
-        panel.tick_params(axis="y", length=0)
         panel.set_xlim(left=0)
     canvas.name_rows(panels[0], [group.label for group in groups])
     canvas.legend(figure, {name: canvas.point_key(**line.look.point()) for name, line in lines.items()})
     return figure
+
+
+def _range_title(run: Arrangement, table: pd.DataFrame, variable: str) -> str:
+    std = finite(table.loc[table["variable"] == variable, "std"])
+    if np.isnan(std).all():
+        return titled(run, f"{subject(run, variable)} has no finite standard deviation")
+    ends = between(np.nanquantile(std, [0.05, 0.95]))
+    return f"In nine cases of ten, {subject(run, variable)} has a standard deviation of {ends}"

@@ -4,13 +4,21 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.studies.shared.along_axis import MOST_AXES, finish_axes, in_words, plot_against
+from policylab.studies.shared.along_axis import MOST_AXES, finish_axes, plot_against
 from policylab.studies.shared.arrangement import Arrangement, Group, Line, percent_change
 from policylab.studies.shared.panels import COLUMNS, by_variable, drawable, pages, series, series_note
+from policylab.studies.shared.titles import (
+    change_along,
+    in_words,
+    largest,
+    subject,
+    volatility_gap,
+)
 from policylab.studies.shared.wording import first, paired
 
 
@@ -20,37 +28,48 @@ def against_axes(run: Arrangement) -> Iterator[Chart]:
         variables = [] if table is None else drawable(run, table, 3 if run.markets else 4)
         if table is None or not variables:
             continue
-        variables += [
-            name for name in dict.fromkeys(run.markets[:1] + run.markets[-1:]) if name not in variables
-        ]
+        if "variables" not in run.chosen:
+            variables = list(dict.fromkeys([*variables, *run.markets[:1], *run.markets[-1:]]))
         base = run.reference_value(axis, table[axis])
         table = paired(run, table[table["variable"].isin(variables)], "std", axis, base)
         groups, note = first(run.groups(table, run.others(axis)), COLUMNS)
-        draw = partial(_draw_volatility, run, groups, variables, axis)
+        draw = partial(_draw_volatility, run, groups, variables, axis, base)
         yield Chart(
             f"volatility-against-{axis}",
-            f"Standard deviations against {in_words(axis)}. The scales do not start at zero.{note}",
-            partial(draw, "std", f"Standard deviations against {in_words(axis)}"),
+            f"Standard deviations against {in_words(run, axis)}.{note}",
+            partial(draw, "std", f"Standard deviations against {in_words(run, axis)}"),
         )
         start = run.value_label(axis, base)
         yield Chart(
             f"volatility-change-against-{axis}",
             f"The same standard deviations, as percentage changes from {start}. "
-            f"Each panel has its own scale.{note}",
+            f"Each row has its own scale.{note}",
             partial(draw, "change %", f"Change in volatility from {start}"),
         )
 
 
 def _draw_volatility(
-    run: Arrangement, groups: Sequence[Group], variables: list[str], axis: str, column: str, title: str
+    run: Arrangement,
+    groups: Sequence[Group],
+    variables: list[str],
+    axis: str,
+    base: float,
+    column: str,
+    subtitle: str,
 ) -> Figure:
+    # The levels' title is about the first variable, and the changes' about the one that changes most.
+    rows = pd.concat([group.rows for group in groups])
+    most = rows["change %"].abs().fillna(0).groupby(rows["variable"]).max().idxmax()
+    about = variables[0] if column == "std" else str(most)
+    what = f"the volatility of {subject(run, about)}"
     figure, panels = canvas.new_figure(
-        title,
+        change_along(run, rows[rows["variable"] == about], axis, base, what),
         len(variables),
         len(groups),
-        height=1.15 if len(variables) > 2 else 1.7,
+        subtitle=subtitle,
+        height=0.95 if len(variables) > 2 else 1.5,
         share_x="all",
-        share_y="row" if column == "std" else "none",
+        share_y="row",
     )
     for row, variable in zip(panels, variables, strict=True):
         for panel, group in zip(row, groups, strict=True):
@@ -82,27 +101,38 @@ def by_maturity(run: Arrangement) -> Iterator[Chart]:
 def _draw_maturities(
     run: Arrangement, groups: Sequence[Group], lines: dict[str, Line], months: dict[str, float]
 ) -> Figure:
+    base_name, variables, x = next(iter(lines)), list(months), list(months.values())
+    settings, nothing = [series(run, group.rows) for group in groups], np.full(len(x), np.nan)
+    stds = np.array(
+        [
+            [by_variable(one[name].rows, variables) if name in one else nothing for name in lines]
+            for one in settings
+        ]
+    )
+    subjects = [subject(run, name) for name in variables]
+    title = volatility_gap(run, list(groups), list(lines), subjects, percent_change(stds, stds[:, :1]))
+    most = subjects[(largest(stds) or (0,))[-1]]
     figure, panels = canvas.new_figure(
-        "Volatility along the yield curve",
+        title or f"Along the yield curve, {most} is the most volatile",
         min(len(lines), 2),
         len(groups),
-        height=1.55,
+        subtitle="Standard deviations of interest rates, by maturity",
+        height=1.2,
         share_x="all",
         share_y="row",
     )
-    base_name, variables, x = next(iter(lines)), list(months), list(months.values())
-    for column, group in zip(panels.T, groups, strict=True):
-        cases = series(run, group.rows)
-        std = {name: by_variable(line.rows, variables) for name, line in cases.items()}
-        for name, line in cases.items():
-            style = line.look.line(markers=len(x) <= 24)
-            column[0].plot(x, std[name], **style)
+    for column, group, std in zip(panels.T, groups, stds, strict=True):
+        for line, own in zip(lines.values(), std, strict=True):
+            style = line.look.line(markers=len(x) <= 24) | {"markevery": max(1, len(x) // 4)}
+            column[0].plot(x, own, **style)
             for bottom in column[1:]:
-                bottom.plot(x, percent_change(std[name], std.get(base_name, np.nan)), **style)
+                bottom.plot(x, percent_change(own, std[0]), **style)
         canvas.label(column[0], title=group.label)
         canvas.label(column[-1], x="Maturity, months")
     if max(x) <= 24:
-        panels[-1, 0].set_xticks(range(0, int(max(x)) + 1, 1 if max(x) < 6 else 3 if max(x) <= 12 else 6))
+        canvas.ticks_at(
+            panels[-1, 0], "x", range(0, int(max(x)) + 1, 1 if max(x) < 6 else 3 if max(x) <= 12 else 6)
+        )
     for panel in panels.flat:
         canvas.guides(panel)
     panels[0, 0].set_ylim(bottom=0)

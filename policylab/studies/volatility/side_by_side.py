@@ -12,10 +12,13 @@ from matplotlib.figure import Figure
 from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.report.style import INK
-from policylab.report.words import listed
+from policylab.report.words import listed, percent
 from policylab.studies.shared.arrangement import Arrangement, Group, percent_change
 from policylab.studies.shared.panels import by_variable, comparable, drawable, offsets, series
-from policylab.studies.shared.wording import first
+from policylab.studies.shared.titles import (
+    subject,
+)
+from policylab.studies.shared.wording import first, paired
 
 MOST_COMPARISONS = 3
 MOST_SETTINGS = 8
@@ -25,7 +28,7 @@ TINTS = {2: (0, 1), 3: (0, 0.4, 1), 4: (0, 0.25, 0.55, 1)}
 
 def comparisons(run: Arrangement) -> Iterator[Chart]:
     table = run.ends("volatility")
-    variables = [] if table is None else drawable(run, table, 5 if run.markets else 4)
+    variables = [] if table is None else drawable(run, table, 4)
     if table is None or not variables:
         return
     for name in [one for one in run.facets if one not in ("policy", "step")][:MOST_COMPARISONS]:
@@ -37,7 +40,7 @@ def comparisons(run: Arrangement) -> Iterator[Chart]:
         labels = [run.value_label(name, value) for value in values]
         caption = (
             f"Standard deviations with {listed(labels)}. The lower panels show the percentage change from "
-            f"{labels[0]}, each on its own scale.{cut}{note}"
+            f"{labels[0]}.{cut}{note}"
         )
         draw = partial(_draw, run, table, groups, variables, name, dict(zip(labels, values, strict=True)))
         yield Chart(f"{name}-comparison", caption, draw)
@@ -53,10 +56,12 @@ def _draw(
 ) -> Figure:
     lines, labels, tints = series(run, table), list(values), TINTS[len(values)]
     figure, panels = canvas.new_figure(
-        f"Volatility: {labels[0]} beside {listed(labels[1:])}",
+        _title(run, groups, variables, name, values),
         2,
         len(variables),
-        height=max(0.7, len(groups) * (0.13 * len(lines) + 0.12)) + 0.2,
+        subtitle=f"Standard deviations, and below them the change from {labels[0]}. The lower scales differ",
+        height=max(0.6, len(groups) * (0.11 * len(lines) + 0.1)),
+        narrowest=0.6,
         share_y="all",
     )
     places, _ = offsets(len(lines), 0.72)
@@ -83,7 +88,6 @@ def _draw(
         bottom.margins(x=0.12)
         for panel in (top, bottom):
             canvas.guides(panel, "x")
-            panel.tick_params(axis="y", length=0)
             panel.locator_params(axis="x", nbins=3, min_n_ticks=2)
     canvas.name_rows(panels[0, 0], [group.label for group in groups], lines=3)
     keys = {label: canvas.point_key(**line.look.point()) for label, line in lines.items()}
@@ -91,6 +95,27 @@ def _draw(
         keys[f"{label} "] = canvas.point_key(marker="h", markersize=6, markerfacecolor=_tinted(INK, tint))
     canvas.legend(figure, keys)
     return figure
+
+
+def _title(
+    run: Arrangement, groups: Sequence[Group], variables: list[str], name: str, values: dict[str, Any]
+) -> str:
+    """The variables whose volatility changes most and least, from the first value to the last."""
+    (start, base), *_, (end, last) = values.items()
+    rows = pd.concat([group.rows[group.rows["variable"].isin(variables)] for group in groups])
+    rows = paired(run, rows, "std", name, base).dropna(subset="change %")
+    rows = rows[rows[name] == last]
+    sizes = rows["change %"].abs().groupby(rows["variable"]).max()
+    if not sizes.any():
+        return f"From {start} to {end}, no volatility that can be compared changes"
+    most, least = str(sizes.idxmax()), str(sizes.idxmin())
+    changes = rows.loc[rows["variable"] == most, "change %"]
+    verb = "rises" if changes.min() >= 0 else "falls" if changes.max() <= 0 else "changes"
+    rest = f"changes by at most {percent(sizes[least])}" if sizes[least] else "does not change"
+    return (
+        f"From {start} to {end}, the volatility of {subject(run, most)} {verb} by up to {percent(sizes[most])}"
+        + (f"; that of {subject(run, least)} {rest}" * (least != most))
+    )
 
 
 def _dumbbells(panel: Any, x: Any, y: Any, look: Any, tints: Sequence[float]) -> None:
