@@ -1,4 +1,4 @@
-"""Fit a chart to its width: fewer columns, wrapped text, thinner ticks, and the height that all this needs."""
+"""Fit a chart to its width: fewer columns, wrapped text, thinner ticks, and the height that they need."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -93,7 +93,7 @@ def _repeat_labels(grid: Grid) -> None:
     for first, *_ in rows:
         first.yaxis.set_visible(True)
         first.tick_params(axis="y", labelleft=True)
-        if not first.get_ylabel():
+        if not first.get_ylabel() and leaders[first].get_ylabel():
             lent = leaders[first].yaxis.label
             first.set_ylabel(lent.get_text(), font=lent.get_fontproperties(), color=lent.get_color())
     if not grid.is_list:
@@ -111,7 +111,7 @@ def _repeat_labels(grid: Grid) -> None:
                     font=shared.get_fontproperties(),
                     color=shared.get_color(),
                 )
-            if place and panel.get_shared_y_axes().joined(panel, row[0]):
+            if place and panel.get_shared_y_axes().joined(panel, row[place - 1]):
                 panel.tick_params(axis="y", labelleft=False)
                 panel.yaxis.label.set_text("")
 

@@ -37,7 +37,14 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 def _replay(run: Arrangement, group: Group) -> Figure:
     variables, dates = run.main_variables(4), sorted(set(group.rows["date"]))
     title = marked(run, headline(run, group, dates[0]), group.label)
-    figure, panels = canvas.new_figure(title, len(variables), 2, height=1.25, share_x="all")
+    figure, panels = canvas.new_figure(
+        title,
+        len(variables),
+        2,
+        subtitle="History and the same shocks under each case, with the distance between them",
+        height=0.95,
+        share_x="all",
+    )
     lines, times = series(run, group.rows), years(dates)
     for (left, right), name in zip(panels, variables, strict=True):
         actual = group.rows[group.rows["variable"] == name].groupby("date")["actual"].median()

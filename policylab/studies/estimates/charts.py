@@ -62,23 +62,25 @@ def _densities(run: Arrangement, case: Group, draws: pd.DataFrame | None, start:
         if case.rows["moved"].notna().all()
         else "Priors and modes"
     )
-    figure, panels = canvas.new_figure(
-        marked(run, title, case.label), -(-len(rows) // columns), columns, height=1.1
+    figure, panels = canvas.panel_list(
+        marked(run, title, case.label),
+        len(rows),
+        columns,
+        subtitle="Each parameter's prior and posterior, drawn to the same height",
+        height=0.85,
     )
     record = next(
         one
         for one in run.about["estimates"]
         if all(one["case"][name] == value for name, value in case.keys.items())
     )
-    for panel, (_, row) in zip(panels.flat, rows.iterrows(), strict=False):
+    for panel, (_, row) in zip(panels, rows.iterrows(), strict=True):
         prior = Prior.from_record(row["parameter"], record["priors"][row["parameter"]])
         _density(panel, prior, row, None if draws is None else draws[prior.name].to_numpy())
         canvas.label(
             panel,
-            title=prior.name + " (not moved)" * bool(row["moved"] < UNMOVED),
+            title=run.axis_label(prior.name) + " (not moved)" * bool(row["moved"] < UNMOVED),
         )
-    for panel in panels.flat[len(rows) :]:
-        panel.set_axis_off()
     keys = {
         "Prior": Line2D([], [], **PRIOR),
         "Posterior" if draws is not None else "90% interval, approximate": Patch(**POSTERIOR),
@@ -113,11 +115,17 @@ def _density(panel: Axes, prior: Prior, row: pd.Series, draws: np.ndarray | None
 def _traces(run: Arrangement, case: Group, draws: pd.DataFrame) -> Figure:
     worst = case.rows.sort_values("effective_draws", na_position="first")[:MOST_TRACES]
     title = marked(run, "The chains have not converged", case.label)
-    figure, panels = canvas.new_figure(title, len(worst), height=1.0, share_x="all")
+    figure, panels = canvas.new_figure(
+        title,
+        len(worst),
+        subtitle="Each chain's draws of the least settled parameters",
+        height=0.8,
+        share_x="all",
+    )
     for panel, name in zip(panels[:, 0], worst["parameter"], strict=True):
         for place, (_, chain) in enumerate(draws.groupby("chain")):
             thinned = chain.iloc[:: 1 + len(chain) // 500]
             panel.plot(thinned["draw"], thinned[name], color=other_look(place % 5).colour, linewidth=0.6)
-        canvas.label(panel, y=name)
+        canvas.label(panel, title=run.axis_label(name))
     canvas.label(panels[-1, 0], x="Draw, in each chain")
     return figure

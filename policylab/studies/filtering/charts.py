@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.report.style import FAINT, INK, Look, other_look
-from policylab.studies.filtering.summary import parts_of, shown_variables
+from policylab.studies.filtering.summary import parts_of, shock_groups, shown_variables
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.observed import in_a_sentence, marked, period_words, readings, years
 from policylab.studies.shared.wording import first
@@ -40,15 +40,15 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         ("smoothed", "smoothed-shocks", _shocks),
     ):
         groups, note = first(readings(run, run.table(table)), MOST_CASES, "cases")
-        for group in groups:
+        for group in groups if table == "smoothed" or shown_variables(run, 1) else ():
             yield Chart(f"{name}-{group.name}", CAPTIONS[table] + note, partial(draw, run, group))
 
 
 def _column(
-    run: Arrangement, title: str, group: Group, headings: list[str], height: float
+    run: Arrangement, title: str, subtitle: str, group: Group, headings: list[str], height: float
 ) -> tuple[Figure, Any]:
     figure, panels = canvas.new_figure(
-        marked(run, title, group.label), len(headings), height=height, share_x="all"
+        marked(run, title, group.label), len(headings), subtitle=subtitle, height=0.75 * height, share_x="all"
     )
     times = years(group.rows["date"].iloc[[0, -1]])
     for panel, heading in zip(panels[:, 0], headings, strict=True):
@@ -66,7 +66,14 @@ def _data_and_model(run: Arrangement, group: Group) -> Figure:
     judged = rows.dropna(subset=["observed", "forecast"])
     inside = ((judged["observed"] - judged["forecast"]).abs() <= NINETY * judged["forecast_std"]).mean()
     title = f"{inside:.0%} of the data fall in the model's 90% forecast range"
-    figure, panels = _column(run, title, group, _headings(run, variables), 1.15)
+    figure, panels = _column(
+        run,
+        title,
+        "The data, and what the model expected a period before",
+        group,
+        _headings(run, variables),
+        1.15,
+    )
     keys: dict[str, Any] = {"Data": Line2D([], [], **DATA), "90% range, one period ahead": Patch(**BAND)}
     for panel, name in zip(panels, variables, strict=True):
         own = rows[rows["variable"] == name]
@@ -90,9 +97,16 @@ def _shocks(run: Arrangement, group: Group) -> Figure:
     families = run.shock_families(told.index).values()
     best_told = pd.concat([told[members].nlargest(2) for members in families])
     chosen = best_told[best_told >= min(0.25, told.max())].nlargest(MOST_PANELS).index
-    names = [name for name in told.index if name in chosen]
+    names = run.chosen_shocks(told.index) or [name for name in told.index if name in chosen]
     title = _largest_surprise(run, rows[rows["variable"].isin(names)])
-    figure, panels = _column(run, title, group, [*map(run.shock_label, names)], 1.0)
+    figure, panels = _column(
+        run,
+        title,
+        "The level of each shock, given the whole sample",
+        group,
+        [*map(run.shock_label, names)],
+        1.0,
+    )
     for panel, name in zip(panels, names, strict=True):
         own = rows[rows["variable"] == name]
         times, width = years(own["date"]), NINETY * own["std"]
@@ -123,13 +137,23 @@ def _decomposition(run: Arrangement, group: Group) -> Figure:
     kept = [
         name for name in importance.index if name in importance[importance > 1e-9].nlargest(MOST_PARTS).index
     ]
+    if chosen := run.chosen_shocks(run.about["shocks"]):
+        kept = list(dict.fromkeys(shock_groups(run)[name] for name in chosen))
+        kept = [name for name in kept if name in importance.index]
     looks = {name: other_look(place) for place, name in enumerate(kept)}
     looks |= {"Other shocks": Look("#a0a0a0", "solid", "o", "")} if importance.drop(kept).sum() > 1e-9 else {}
     looks["Starting state"] = Look(FAINT, "solid", "o", "")
     title = "What drove history, shock by shock"
     if kept:
         title = f"The {in_a_sentence(importance.idxmax())} did most to move these series from their levels"
-    figure, panels = _column(run, title, group, _headings(run, variables), 1.45)
+    figure, panels = _column(
+        run,
+        title,
+        "What each shock added to a series' distance from its level",
+        group,
+        _headings(run, variables),
+        1.6,
+    )
     for panel, own in zip(panels, parts, strict=True):
         own = own.assign(**{"Other shocks": own.drop(columns=[*kept, "Starting state"]).sum(axis=1)})
         _stack(panel, own, looks)

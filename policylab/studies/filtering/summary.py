@@ -106,13 +106,11 @@ def fit(observed: pd.DataFrame) -> pd.DataFrame:
 
 def shown_variables(run: Arrangement, most: int) -> list[str]:
     """The observed ones, with the goals and instruments first."""
-    order = run.main_variables(len(run.about["variables"]))
-    return [name for name in order if name in run.about["data"]["sources"]][:most]
+    return run.among_main(run.about["data"]["sources"], most)
 
 
-def parts_of(run: Arrangement, decomposition: pd.DataFrame, variable: str) -> pd.DataFrame:
-    """Contributions by date and by label, with numbered shocks together."""
-    rows = decomposition[decomposition["variable"] == variable]
+def shock_groups(run: Arrangement) -> dict[str, str]:
+    """Each shock's label, which numbered shocks share."""
     labels = {INITIAL: "Starting state"}
     for first, members in run.shock_families(run.about["shocks"]).items():
         label = run.shock_label(first)
@@ -121,7 +119,13 @@ def parts_of(run: Arrangement, decomposition: pd.DataFrame, variable: str) -> pd
                 " ".join(word for word in label.split() if not any(map(str.isdigit, word))).capitalize() + "s"
             )
         labels |= dict.fromkeys(members, label)
-    return rows.pivot_table("contribution", "date", rows["shock"].map(labels), "sum", sort=False)
+    return labels
+
+
+def parts_of(run: Arrangement, decomposition: pd.DataFrame, variable: str) -> pd.DataFrame:
+    """Contributions by date and by label, with numbered shocks together."""
+    rows = decomposition[decomposition["variable"] == variable]
+    return rows.pivot_table("contribution", "date", rows["shock"].map(shock_groups(run)), "sum", sort=False)
 
 
 def _shares(parts: pd.DataFrame) -> pd.Series:

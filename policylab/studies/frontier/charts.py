@@ -17,6 +17,7 @@ from policylab.studies.shared.arrangement import Arrangement, Group, Line, perce
 from policylab.studies.shared.panels import COLUMNS, finite, pages, series, series_note
 from policylab.studies.shared.titles import (
     between,
+    in_words,
     subject,
     under,
 )
@@ -57,7 +58,8 @@ def _draw_frontiers(
         _title(run, groups, goals),
         rows,
         len(groups),
-        subtitle=f"Standard deviations that policy reaches as {run.axis_name(design['weight'])} varies. Nearer the origin is better",
+        subtitle=f"What policy can reach as {in_words(run, design['weight'])} varies. "
+        "Nearer the origin is better",
         height=[2.5 if len(groups) < 3 else 1.7, 1, 1][:rows],
         narrowest=1.4,
         share_x="row",
@@ -77,8 +79,8 @@ def _draw_frontiers(
                     panel.plot(own.index, change, **marked, markevery=max(1, len(own) // 3))
             if overlaid:
                 keys[policy.label] = Line2D([], [], **Look(INK, "solid", "o", "").line(markers=True) | style)
-                if np.isfinite(middle := finite(own)[len(own) // 2]).all():
-                    canvas.remark(column[0], f" {policy.label}", *middle, va="bottom")
+                if np.isfinite(end := finite(own)[-1]).all():
+                    canvas.remark(column[0], f" {policy.label}", *end)
         canvas.label(
             column[0], title=group.label, x=f"{run.label(goals[0])}, std. dev. ({run.unit(goals[0])})"
         )
@@ -87,7 +89,7 @@ def _draw_frontiers(
     canvas.label(panels[0, 0], y=f"{run.label(goals[1])}, std. dev. ({run.unit(goals[1])})")
     panels[0, 0].set(xlim=(0, None), ylim=(0, None))
     for panel, goal in zip(panels[1:, 0], goals, strict=False):
-        canvas.label(panel, y=f"{run.label(goal)}, % above {base_name}")
+        canvas.label(panel, y=f"{run.label(goal)} (% above {base_name})")
         if canvas.is_geometric(design["values"]):
             canvas.log_scale(panel, "x", design["values"])
     for panel in panels.flat:

@@ -23,6 +23,7 @@ _COLOUR = other_look(0).colour
 _FIXED: dict[str, Any] = {"color": _COLOUR, "linewidth": 1.8, "solid_capstyle": "butt"}
 _SMOOTHED: dict[str, Any] = {"color": _COLOUR, "linewidth": 1.3, "linestyle": (0, (2, 1.3))}
 _MOST_LABELLED = 17
+_NARROW_MEETINGS = 6
 _MOST_BARS = 40
 
 
@@ -59,7 +60,7 @@ def _path(results: Results) -> Figure:
     room = max(0.15 * np.ptp(levels), (0.25 - np.ptp(levels)) / 2)
     span = edges[-1] - edges[0]
     panel.set(xlim=(edges[0], edges[-1] + span // 25), ylim=(min(levels) - room, max(levels) + room))
-    if len(path) <= _MOST_LABELLED:
+    if len(path) <= (_MOST_LABELLED // 2 if canvas.is_narrow() else _MOST_LABELLED):
         _label_steps(panel, edges, levels)
         panel.set_xticks(edges[1:-1], [spelled(day).replace(" ", "\n") for day in path["effective"]])
     else:
@@ -74,13 +75,13 @@ def _path(results: Results) -> Figure:
 
 
 def _stacked(day: str) -> str:
-    return "\n".join(spelled(day).rsplit(" ", 1))
+    return "\n".join(spelled(day).rsplit(" ", 2 if canvas.is_narrow() else 1))
 
 
 def _label_steps(panel: Axes, edges: Any, levels: list[float]) -> None:
     for place, level in enumerate(levels):
         start, length = edges[place], edges[place + 1] - edges[place]
-        is_short = length < (edges[-1] - edges[0]) / 30
+        is_short = length < (edges[-1] - edges[0]) / (11 if canvas.is_narrow() else 30)
         if is_short and place < len(levels) - 1:
             continue
         panel.annotate(
@@ -96,6 +97,9 @@ def _label_steps(panel: Axes, edges: Any, levels: list[float]) -> None:
 
 def _probabilities(results: Results) -> Figure:
     grid, name = summary.level_grid(results), summary.level(results)[1]
+    if canvas.is_narrow():
+        grid = grid[:_NARROW_MEETINGS]
+        grid = grid.loc[:, (grid >= 0.5).any()]
     title = "The decisions that the quotes cover are already taken"
     if decision := summary.next_decision(results):
         row, ((outcome, chance), *_) = decision
@@ -103,7 +107,7 @@ def _probabilities(results: Results) -> Figure:
         if not row["identified"]:
             title = f"The quotes do not fix the odds for {spelled(row['meeting'])}"
     subtitle = (
-        f"Probability of each level of the {name} after each meeting, %, on {spelled(results.record['date'])}"
+        f"Probability of each level of the {name} after each meeting, on {spelled(results.record['date'])}"
     )
     subtitle += f": the first {len(grid)} meetings" * (len(grid) < len(results["path"]))
     figure, panel = _figure(title, subtitle, max(1.2, 0.22 * grid.shape[1] + 0.3))
@@ -114,7 +118,7 @@ def _probabilities(results: Results) -> Figure:
     for height, place in np.argwhere(chances >= 0.5):
         chance = chances[height, place]
         colour = "white" if chance > 60 else INK
-        panel.text(place, height, f"{chance:.0f}", ha="center", va="center", fontsize=points(), color=colour)
+        canvas.write(panel, f"{chance:.0f}%", place, height, color=colour)
     firm = results["probabilities"].groupby("meeting")["identified"].all()[grid.index]
     panel.set_xticks(range(len(grid)), [_stacked(day) + "*" * (not firm[day]) for day in grid.index])
     labels = [text.replace("-", "−") for text in summary.level_labels(grid.columns)]

@@ -1,26 +1,41 @@
 """The charts of a pricer on its own. Most draw a line for each case; the rest give each case a panel."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.style import FAINT, OUTCOMES, Look, look, other_look
+from policylab.report.style import FAINT, OUTCOMES, other_look
+from policylab.report.words import counted, share
 from policylab.results.results import Results
 from policylab.studies.pricing.summary import Case, cases, market_miss, term
+from policylab.studies.shared.titles import between, signed
 
 MOST_LINES = 8
 MOST_PANELS = 4
 YEARS, RATE = "Maturity, years", "% a year"
-# Each state's name in a chart, and the size of the change that its loading is shown for.
-_STATES = {"z": ("z, per unit", 1.0), "v": ("v, per 0.0001", 1e-4)}
+# Each state's change in words, and its size in the model's units. Any other is shown for one point.
+_STATES = {
+    "r": ("Policy rate, up 1 point", 0.01),
+    "theta": ("Policy rate, up 1 point", 0.01),
+    "x": ("The bank's target, up 1 point", 0.01),
+    "x1": ("Fading part of the target, up 1 point", 0.01),
+    "y": ("Factor that the target follows, up 1 point", 0.01),
+    "s": ("Overnight spread, up 1 point", 0.01),
+    "delta": ("Overnight spread, up 1 point", 0.01),
+    "z": ("Latent factor, up 1 unit", 1.0),
+    "v": ("Variance of the spread, up 0.0001", 1e-4),
+}
+MOST_MEETINGS = 12
+_DECISIONS = {"cut": "a cut", "hold": "no change", "rise": "a rise"}
 
 
 class Panel(NamedTuple):
@@ -32,6 +47,7 @@ class Panel(NamedTuple):
 
 
 def charts(results: Results) -> Iterator[Chart]:
+    results = _with_labels(results)
     makers = {
         "market_curve": (_market_curve, MOST_PANELS),
         "forward_steps": (_forward_steps, MOST_LINES),
@@ -62,6 +78,14 @@ def charts(results: Results) -> Iterator[Chart]:
 Drawing = tuple[str, Callable[..., Figure]]
 
 
+def _with_labels(results: Results) -> Results:
+    if not (labels := results.record["about"].get("charts", {}).get("labels")):
+        return results
+    return replace(
+        results, tables={name: table.replace({"regime": labels}) for name, table in results.tables.items()}
+    )
+
+
 def _order_of_cases(results: Results) -> list[str]:
     """A case keeps its look in a chart that leaves others out, as those that ignore the calendar are."""
     labels = [case.label for case in cases(results, "curve")]
@@ -83,12 +107,45 @@ def _yields_and_forwards(some: Sequence[Case]) -> list[Panel]:
     return [Panel("Forward rate", _of(some, "forward")), Panel("Zero-coupon yield", _of(some, "yield"))]
 
 
+def _rate(value: float) -> str:
+    return f"{value:z.2f}%".replace("-", "−")
+
+
+def _ends(some: Sequence[Case], column: str, noun: str) -> str:
+    """A column at the shortest and the longest maturity, over all the cases."""
+    rows = pd.concat([case.rows for case in some])
+    parts = [
+        f"{between(rows.loc[rows['maturity'] == years, column], _rate)} {_at(years)}"
+        for years in dict.fromkeys(rows["maturity"].agg(["min", "max"]))
+    ]
+    return f"{noun} is {' and '.join(parts)}"
+
+
+def _at(years: float) -> str:
+    return f"at {term(round(years, 2) if years > 1 else years)}" if years else "overnight"
+
+
+def _furthest(panels: Sequence[Panel]) -> tuple[Panel, float, float]:
+    """The panel, the place and the value of the point that is furthest from zero."""
+    points = [
+        (panel, float(line.index[at]), float(line.iloc[at]))
+        for panel in panels
+        for line in panel.lines.values()
+        for at in [int(line.abs().fillna(0).argmax())]
+    ]
+    return max(points, key=lambda point: abs(point[2]))
+
+
 def _forward_steps(some: Sequence[Case]) -> Drawing:
     caption = (
         "The short end in detail. The forward rate steps where the policy rate can; a yield averages it."
     )
     return caption, partial(
-        _lines, "Forward rates and yields at the short end", _yields_and_forwards(some), YEARS
+        _lines,
+        _ends(some, "forward", "The forward rate"),
+        "Forward rates and zero-coupon yields at the short end",
+        _yields_and_forwards(some),
+        YEARS,
     )
 
 
@@ -99,7 +156,13 @@ def _curve(some: Sequence[Case]) -> Drawing:
         base = some[0].label
         gaps = {name: 100 * (line - yields[base].to_numpy()) for name, line in yields.items()}
         panels.append(Panel("Zero-coupon yield", gaps, f"Difference from {base}, bp"))
-    return caption, partial(_lines, "The yield curve", panels, YEARS)
+    return caption, partial(
+        _lines,
+        _ends(some, "yield", "The yield"),
+        "Forward rates and zero-coupon yields, by maturity",
+        panels,
+        YEARS,
+    )
 
 
 def _market_curve(some: Sequence[Case]) -> Drawing:
@@ -114,7 +177,9 @@ def _market_curve(some: Sequence[Case]) -> Drawing:
     best = min(some, key=lambda case: case.rows["error_bp"].abs().mean())
     title = f"The model {market_miss(best)}" if len(some) == 1 else f"Nearest the day's curve: {best.label}"
     caption = "The model's yields beside those that the day's quotes imply, continuously compounded."
-    return caption, partial(_lines, title, panels, YEARS, shared=False, look=other_look)
+    return caption, partial(
+        _lines, title, "The model's yields beside the market's", panels, YEARS, shared=False
+    )
 
 
 def _nearly_coincide(lines: Mapping[str, pd.Series]) -> bool:
@@ -129,11 +194,20 @@ def _phases(some: Sequence[Case]) -> Drawing:
         Panel("Zero-coupon yield", _split(rows, "phase", "yield")),
         Panel("Term premium", _split(rows, "phase", "term_premium")),
     ]
+    gaps = rows.groupby("maturity")["yield"].agg(np.ptp)
+    title = (
+        f"The phase of policy moves yields by up to {100 * gaps.max():.0f} bp, {_at(float(gaps.idxmax()))}"
+    )
     caption = (
         "The curve at one policy rate in each phase, and its excess over the curve of physical expectations."
     )
     return caption, partial(
-        _lines, f"Curves by phase{': ' * bool(label)}{label}", panels, YEARS, shared=False
+        _lines,
+        title,
+        f"Yields and term premiums at one policy rate, by phase{': ' * bool(label)}{label}",
+        panels,
+        YEARS,
+        shared=False,
     )
 
 
@@ -157,17 +231,34 @@ def _snake(some: Sequence[Case]) -> Drawing:
         "Standard deviations of weekly changes in yields, with eight meetings a year. The overnight spread "
         "moves the head of the snake, and expectations of policy its back."
     )
-    return caption, partial(_lines, "Volatility by maturity", panels, YEARS, zero=True)
+    weeks = [
+        between(
+            [100 * case.rows.loc[(case.rows["maturity"] - 0.5).abs().idxmin(), key] for case in some],
+            "{:.0f}".format,
+        )
+        for key in ("meeting_week", "other_week")
+    ]
+    title = f"The 6-month yield typically moves {weeks[0]} bp in a meeting's week, {weeks[1]} bp in others"
+    return caption, partial(
+        _lines, title, "Standard deviations of weekly changes in yields", panels, YEARS, zero=True
+    )
 
 
 def _loadings(some: Sequence[Case]) -> Drawing:
     panels = []
     for state in dict.fromkeys(name for case in some for name in case.rows["state"] if name != "constant"):
-        title, size = _STATES.get(state, (f"{state}, per point", 0.01))
+        title, size = _STATES.get(state, (f"{state.replace('_', ' ').capitalize()}, up 1 point", 0.01))
         own = [Case(case.label, case.rows[case.rows["state"] == state]) for case in some]
-        panels.append(Panel(title, _of(own, "yield", scale=size), "Change in the yield, % a year"))
-    caption = "How zero-coupon yields respond to each entry of the state. Each panel has its own scale."
-    return caption, partial(_lines, "Loadings of yields", panels, YEARS, shared=False, zero=True)
+        panels.append(
+            Panel(f"{title} ({state})", _of(own, "yield", scale=100 * size), "Change in the yield, bp")
+        )
+    caption = "How zero-coupon yields respond to each entry of the state, on one scale."
+    years = max(line.index.max() for line in panels[0].lines.values())
+    moves = between([value for line in panels[0].lines.values() for value in line[line.index == years]])
+    title = f"{panels[0].title.rpartition(' (')[0]}, moves the yield {_at(years)} by {moves} bp"
+    return caption, partial(
+        _lines, title, "The change in yields when one entry of the state rises", panels, YEARS, zero=True
+    )
 
 
 def _calendar_effect(some: Sequence[Case]) -> Drawing:
@@ -180,28 +271,44 @@ def _calendar_effect(some: Sequence[Case]) -> Drawing:
                 100 * (rows["yield"] - rows["yield"].iloc[-1]).to_numpy(), 365 * rows["first"]
             )
         panels.append(Panel(f"Yield at {term(years)}", lines, "Change in the yield, bp"))
+    most, _, value = _furthest(panels)
+    title = f"The wait for a meeting alone moves the {most.title.lower()} by up to {signed(abs(value))} bp"
     caption = (
         "The state is the same throughout, and meetings are evenly spaced: only the wait for the next one "
         "changes. Yields are measured from their value a full interval before a meeting."
     )
     return caption, partial(
-        _lines, "The calendar's effect on yields", panels, "Days to the next meeting", zero=True
+        _lines,
+        title,
+        "Yields as the next meeting draws near, with the state unchanged",
+        panels,
+        "Days to the next meeting",
+        zero=True,
     )
 
 
 def _term_premium(some: Sequence[Case]) -> Drawing:
     panel = Panel("", _of(some, "term_premium"), "Term premium, % a year")
     caption = "The risk-neutral yield less the yield under the physical measure."
-    return caption, partial(_lines, "Term premiums", [panel], YEARS, zero=True)
+    _, years, value = _furthest([panel])
+    title = f"The term premium reaches {signed(100 * value)} bp, {_at(years)}"
+    return caption, partial(_lines, title, "The yield less that of expected rates", [panel], YEARS, zero=True)
 
 
 def _uncertainty(some: Sequence[Case]) -> Drawing:
     panels = [
         Panel(case.label, _split(case.rows, "phase", "std", "rate"), "Std. dev., % a year") for case in some
     ]
+    spread = between(100 * pd.concat([case.rows["std"] for case in some]), "{:.0f}".format)
+    title = f"The policy rate in three months has a standard deviation of {spread} bp"
     caption = "The standard deviation of the policy rate in three months, under the scenario's measure."
     return caption, partial(
-        _lines, "Uncertainty about the policy rate", panels, "Today's policy rate, % a year", zero=True
+        _lines,
+        title,
+        "Uncertainty about the policy rate, by today's rate and phase",
+        panels,
+        "Today's policy rate, % a year",
+        zero=True,
     )
 
 
@@ -210,14 +317,17 @@ def _paths(some: Sequence[Case]) -> Drawing:
     for case in some:
         lines = _split(case.rows[case.rows["path"] <= 5], "path", "policy_rate", "time")
         panels.append(Panel(case.label, {f"Path {name}": path for name, path in lines.items()}))
+    ends = between([line.iloc[-1] for panel in panels for line in panel.lines.values()], _rate)
+    title = f"After {term(some[0].rows['time'].max())}, these paths end at {ends}"
     caption = "Seeded paths of the true jump process, under the scenario's measure."
     return caption, partial(
-        _lines, "Simulated paths of the policy rate", panels, "Years from now", steps=True
+        _lines, title, "Simulated paths of the policy rate", panels, "Years from now", steps=True
     )
 
 
 def _lines(
     title: str,
+    subtitle: str,
     panels: Sequence[Panel],
     x: str,
     *,
@@ -225,86 +335,107 @@ def _lines(
     zero: bool = False,
     steps: bool = False,
     order: Sequence[str] = (),
-    look: Callable[[int], Look] = look,
 ) -> Figure:
     columns = len(panels) if len(panels) <= MOST_PANELS else -(-len(panels) // 2)
-    rows = -(-len(panels) // columns)
-    height = 2.4 if len(panels) <= 2 else 1.7
-    figure, axes = canvas.new_figure(title, rows, columns, height=height)
+    height = 2.2 if len(panels) <= 2 else 1.6
+    figure, axes = canvas.panel_list(
+        title, len(panels), columns, subtitle=subtitle, height=height, narrowest=1.0
+    )
     names = list(dict.fromkeys(name for panel in panels for name in panel.lines))
     order = order if set(names) <= set(order) else names
     markers = max(len(line) for panel in panels for line in panel.lines.values()) <= 12
-    for axis, panel in zip(axes.flat, panels, strict=False):
+    for axis, panel in zip(axes, panels, strict=True):
         for name, line in panel.lines.items():
-            style = look(order.index(name)).line(markers=markers) | {
+            style = other_look(order.index(name)).line(markers=markers) | {
                 "drawstyle": "steps-post" if steps else "default"
             }
             axis.plot(line.sort_index().index, line.sort_index(), **style)
-        is_first = axis in axes[:, 0] or panel.y != panels[0].y
-        if shared and panel.y == panels[0].y and axis is not axes[0, 0]:
-            axis.sharey(axes[0, 0])
-            axis.tick_params(labelleft=is_first)
-        canvas.label(axis, title=panel.title, x=x, y=panel.y * is_first)
+        if shared and panel.y == panels[0].y and axis is not axes[0]:
+            axis.sharey(axes[0])
+        canvas.label(axis, title=panel.title, x=x, y=panel.y)
         canvas.guides(axis)
         if zero:
             canvas.zero_line(axis)
             axis.update_datalim([(0, 0)], updatex=False)
-    for axis in axes.flat:
+    for axis in axes:
         axis.autoscale_view()
         canvas.widen_if_flat(axis)
-    for axis in axes.flat[len(panels) :]:
-        axis.set_axis_off()
-    canvas.legend(figure, {name: canvas.line_key(look(order.index(name)), markers=markers) for name in names})
-    return figure
-
-
-def _side_by_side(
-    title: str, some: Sequence[Case], y: str, draw: Callable[[Axes, pd.DataFrame], str], keys: Any
-) -> Figure:
-    """`draw` fills a case's panel, and returns the label of its x axis."""
-    figure, axes = canvas.new_figure(title, 1, len(some), height=2.0, share_y="all")
-    for axis, case in zip(axes[0], some, strict=True):
-        canvas.label(axis, title=case.label, x=draw(axis, case.rows))
-    canvas.label(axes[0, 0], y=y)
-    canvas.legend(figure, keys)
+    canvas.legend(
+        figure, {name: canvas.line_key(other_look(order.index(name)), markers=markers) for name in names}
+    )
     return figure
 
 
 def _probabilities(some: Sequence[Case]) -> Drawing:
-    def draw(axis: Axes, rows: pd.DataFrame) -> str:
-        below = np.zeros(len(rows))
-        for name, style in OUTCOMES.items():
-            axis.bar(rows["meeting"], rows[name], bottom=below, **style.bar())
-            below = below + rows[name].to_numpy()
-        axis.set_xticks(rows["meeting"][:: -(-len(rows) // 8)])
-        axis.set_ylim(0, 1)
-        return "Meetings ahead"
-
-    keys = {name.capitalize(): canvas.bar_key(style) for name, style in OUTCOMES.items()}
     caption = (
         "Today's probabilities of a cut, no change and a rise at each meeting, under the scenario's measure."
     )
-    return caption, partial(
-        _side_by_side, "Probabilities at the coming meetings", some, "Probability", draw, keys
+    caption += " probabilities.csv has the later meetings." * any(
+        len(one.rows) > MOST_MEETINGS for one in some
     )
+    return caption, partial(_draw_probabilities, some)
+
+
+def _draw_probabilities(some: Sequence[Case]) -> Figure:
+    firsts = pd.DataFrame([case.rows.iloc[0] for case in some])
+    likeliest = str(firsts[list(OUTCOMES)].mean().idxmax())
+    days = {_meeting_day(row) for _, row in firsts.iterrows()}
+    chance = between(firsts[likeliest], lambda one: share(round(one, 12), 1))
+    figure, panels = canvas.panel_list(
+        f"The next meeting{f' ({min(days)})' * (len(days) == 1)} brings {_DECISIONS[likeliest]} with a "
+        f"probability of {chance}",
+        len(some),
+        2,
+        subtitle="Today's probabilities for each coming meeting",
+        height=0.2 * max(len(case.rows[:MOST_MEETINGS]) for case in some),
+        narrowest=1.9,
+        share_x="all",
+    )
+    for panel, case in zip(panels, some, strict=True):
+        rows = case.rows[:MOST_MEETINGS]
+        least = 13 if some[1:] or canvas.is_narrow() else 5
+        canvas.stacked_shares(panel, [(look, rows[name]) for name, look in OUTCOMES.items()], least)
+        canvas.name_rows(panel, [_meeting_day(row) for _, row in rows.iterrows()], lines=2)
+        canvas.label(panel, title=case.label, x="Probability, %")
+    canvas.legend(figure, {name.capitalize(): canvas.bar_key(look) for name, look in OUTCOMES.items()})
+    return figure
+
+
+def _meeting_day(row: pd.Series) -> str:
+    """A calendar without dates gives only the wait."""
+    if isinstance(row.get("meeting_date"), str):
+        day = pd.Timestamp(row["meeting_date"])
+        return f"{day.day} {day:%b %Y}"
+    return f"in {counted(days, 'day')}" if (days := round(365 * row["time"])) else "today"
 
 
 def _simulation(some: Sequence[Case]) -> Drawing:
-    def draw(axis: Axes, rows: pd.DataFrame) -> str:
-        band = 200 * rows["standard_error"]
-        axis.fill_between(rows["maturity"], -band, band, color=FAINT, linewidth=0)
-        gap = 100 * (rows["simulated_yield"] - rows["yield"])
-        axis.plot(rows["maturity"], gap, **look(0).line(markers=len(rows) <= 12))
-        canvas.zero_line(axis)
-        return YEARS
-
-    keys = {
-        "Simulated less formula": canvas.line_key(look(0)),
-        "Two standard errors": canvas.bar_key(OUTCOMES["hold"]),
-    }
     caption = (
         "Yields from simulating the true jump process, less the formula's. All maturities share their paths."
     )
-    return caption, partial(
-        _side_by_side, "The formula against simulation", some, "Difference in the yield, bp", draw, keys
+    return caption, partial(_draw_simulation, some)
+
+
+def _draw_simulation(some: Sequence[Case]) -> Figure:
+    gaps = [100 * (case.rows["simulated_yield"] - case.rows["yield"]) for case in some]
+    figure, (panels,) = canvas.new_figure(
+        f"Simulated yields are within {signed(max(gap.abs().max() for gap in gaps))} bp of the formula's",
+        1,
+        len(some),
+        subtitle="Yields from simulating the jump process, less those of the formula",
+        height=1.9,
+        share_y="all",
     )
+    for panel, case, gap in zip(panels, some, gaps, strict=True):
+        years, band = case.rows["maturity"], 200 * case.rows["standard_error"]
+        panel.fill_between(years, -band, band, color=FAINT, linewidth=0)
+        panel.plot(years, gap, **other_look(0).line(markers=len(years) <= 12))
+        canvas.zero_line(panel)
+        canvas.label(panel, title=case.label, x=YEARS)
+    canvas.label(panels[0], y="Difference in the yield, bp")
+    keys = {
+        "Simulated less formula": canvas.line_key(other_look(0)),
+        "Two standard errors": Patch(color=FAINT),
+    }
+    canvas.legend(figure, keys)
+    return figure

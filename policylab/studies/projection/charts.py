@@ -22,7 +22,11 @@ from policylab.studies.shared.arrangement import Arrangement, Group, Line
 from policylab.studies.shared.leads import along_main_axis
 from policylab.studies.shared.panels import pages, series, series_note
 from policylab.studies.shared.shading import shade, shade_regimes, spells
-from policylab.studies.shared.titles import subject
+from policylab.studies.shared.titles import (
+    between,
+    in_words,
+    subject,
+)
 from policylab.studies.shared.wording import first
 
 MOST_VARIABLES = 4
@@ -48,13 +52,15 @@ def charts(run: Arrangement) -> Iterator[Chart]:
             for name in dict.fromkeys([*moved[:2], *run.main_variables(MOST_VARIABLES)])
             if name in run.about["variables"]
         ][:MOST_VARIABLES]
-        table = table[table["variable"].isin(variables)]
+        variables = run.chosen.get("variables", variables)
+        table = run.within_periods(table[table["variable"].isin(variables)])
         caption = "Each case's path from the same starting point. The thin line is the steady state."
         if "at_bound" in table and (table["at_bound"] != "no").any():
             caption += (
                 " Shading marks the periods in which some line is at a bound, and the strips show which."
             )
-        if not run.scenario.get("projection") and (last := _settling(table)) < table["period"].max():
+        is_open = not run.scenario.get("projection") and "periods" not in run.chosen
+        if is_open and (last := _settling(table)) < table["period"].max():
             table = table[table["period"] <= last]
             caption += " projection.csv has the later periods, in which little moves."
         for name, groups, note in pages("projection", run.groups(table)):
@@ -95,11 +101,17 @@ def _title(run: Arrangement, groups: Sequence[Group], name: str) -> str:
 def _paths(run: Arrangement, groups: Sequence[Group], variables: list[str], moved: list[str]) -> Figure:
     """Settings are columns; a single one is folded into a square."""
     is_folded = len(groups) == 1
-    shape = (-(-len(variables) // 2), min(len(variables), 2)) if is_folded else (len(variables), len(groups))
     title = _title(run, groups, variables[0]) + f": {groups[0].label}" * bool(is_folded and groups[0].label)
-    figure, panels = canvas.new_figure(
-        title, *shape, height=1.9 if is_folded else 1.4, share_x="all", share_y="none" if is_folded else "row"
-    )
+    shared: dict[str, Any] = {"subtitle": "Projected paths, from the same starting point", "share_x": "all"}
+    if is_folded:
+        figure, listed_panels = canvas.panel_list(
+            title, len(variables), 2, height=1.6, narrowest=1.5, **shared
+        )
+        panels = np.array([listed_panels])
+    else:
+        figure, panels = canvas.new_figure(
+            title, len(variables), len(groups), height=1.2, share_y="row", **shared
+        )
     cells = [(group, name) for name in variables for group in groups]
     keys: dict[str, Any] = {}
     for panel, (group, name) in zip(panels.flat, cells, strict=False):
@@ -123,8 +135,6 @@ def _paths(run: Arrangement, groups: Sequence[Group], variables: list[str], move
     if "At a bound" in keys and run.series and variables[0] in moved:
         low, high = panels[0, 0].get_ylim()
         panels[0, 0].set_ylim(low, low + (high - low) / (0.98 - STRIP * len(series(run, groups[0].rows))))
-    for panel in panels.flat[len(cells) :]:
-        panel.set_axis_off()
     if not is_folded:
         for panel, group in zip(panels[0], groups, strict=True):
             canvas.label(panel, title=group.label)
@@ -132,7 +142,7 @@ def _paths(run: Arrangement, groups: Sequence[Group], variables: list[str], move
             canvas.label(panel, y=f"{run.label(name)}\n({run.unit(name)})")
     for panel in panels[-1]:
         time_axis(
-            run, panel, max(group.rows["period"].max() for group in groups) + 1, 10 // max(shape[1], 2) + 1
+            run, panel, max(group.rows["period"].max() for group in groups) + 1, 10 // max(len(groups), 2) + 1
         )
     canvas.legend(figure, keys)
     return figure
@@ -156,7 +166,7 @@ def _shade(panel: Axes, lines: list[Line], variable: str) -> dict[str, Any]:
 def _losses(run: Arrangement, groups: Sequence[Group], axis: str, criterion: str) -> Figure:
     labels = {"loss": f"Discounted {criterion}"}
     if run.series in ("procedure", "policy"):
-        labels["gap"] = "Above the best"
+        labels["gap"] = "Loss above the best"
         groups = [
             replace(
                 one,
@@ -167,7 +177,13 @@ def _losses(run: Arrangement, groups: Sequence[Group], axis: str, criterion: str
     if "loss_without_bounds" in groups[0].rows:
         labels["periods_at_bound"] = f"{run.periods} at a bound"
     figure, panels = canvas.new_figure(
-        "Losses along the projection", len(labels), len(groups), height=1.5, share_x="all"
+        _loss_title(run, groups, axis),
+        len(labels),
+        len(groups),
+        subtitle=f"The discounted sum of the {criterion} along each projection",
+        height=1.3,
+        share_x="all",
+        share_y="row",
     )
     for row, (column, label) in zip(panels, labels.items(), strict=False):
         for panel, group in zip(row, groups, strict=True):
@@ -177,3 +193,14 @@ def _losses(run: Arrangement, groups: Sequence[Group], axis: str, criterion: str
         canvas.label(panel, title=group.label)
     finish_axes(run, figure, panels, groups, axis)
     return figure
+
+
+def _loss_title(run: Arrangement, groups: Sequence[Group], axis: str) -> str:
+    rows = pd.concat([group.rows for group in groups]).dropna(subset="loss")
+    best = {
+        case.rows.loc[case.rows["loss"].idxmin(), axis]
+        for case in run.groups(rows, [one for one in run.varied if one != axis])
+    }
+    if rows["loss"].nunique() > 1 and len(best) == 1:
+        return f"Of the values tried, the loss is lowest where {in_words(run, axis)} is {best.pop():g}"
+    return f"As {in_words(run, axis)} varies, the loss is {between(rows['loss'])}"

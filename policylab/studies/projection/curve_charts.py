@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from policylab.report import canvas
@@ -13,6 +14,9 @@ from policylab.studies.projection.panels import time_axis
 from policylab.studies.projection.wording import when
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.panels import series
+from policylab.studies.shared.titles import (
+    between,
+)
 from policylab.studies.shared.wording import first
 
 MOST_SETTINGS = 3
@@ -34,8 +38,19 @@ def curve_charts(run: Arrangement) -> Iterator[Chart]:
 
 
 def _meetings(run: Arrangement, groups: Sequence[Group]) -> Figure:
+    every = pd.concat([group.rows for group in groups])
+    most = every.loc[every["change_bp"].abs().idxmax()]
+    step = f"{'rise' if most['change_bp'] > 0 else 'cut'} of {abs(most['change_bp']):.0f} bp"
     figure, panels = canvas.new_figure(
-        "Expected steps at the meetings", 2, len(groups), share_x="all", share_y="row"
+        f"The largest step that a meeting is expected to take is a {step}, in {when(run, most['period'])}"
+        if abs(most["change_bp"]) >= 0.5
+        else "No meeting is expected to move the rate",
+        2,
+        len(groups),
+        subtitle="The policy rate after each meeting, and the meeting's expected step",
+        height=1.5,
+        share_x="all",
+        share_y="row",
     )
     year = (run.about.get("term_structure") or run.about)["periods_per_year"] or 12
     periods, keys = max(group.rows["period"].max() for group in groups) + 1, {}
@@ -58,8 +73,20 @@ def _meetings(run: Arrangement, groups: Sequence[Group]) -> Figure:
 
 def _curves(run: Arrangement, groups: Sequence[Group]) -> Figure:
     periods = sorted(set(groups[0].rows["period"]))[:MOST_DATES]
+    every = pd.concat([group.rows for group in groups])
+    longest = every[every["maturity_months"] == every["maturity_months"].max()]
+    ends = [
+        f"{between(longest.loc[longest['period'] == one, 'riskless'], '{:z.2f}%'.format)} in {when(run, one)}"
+        for one in dict.fromkeys([periods[0], periods[-1]])
+    ]
     figure, panels = canvas.new_figure(
-        "The yield curve along the projection", len(groups), len(periods), share_x="all", share_y="all"
+        f"The {every['maturity_months'].max():g}-month yield is {' and '.join(ends)}",
+        len(groups),
+        len(periods),
+        subtitle="Riskless yield curves at dates along the projection",
+        height=1.5,
+        share_x="all",
+        share_y="all",
     )
     keys: dict[str, Any] = {}
     for row, group in zip(panels, groups, strict=True):

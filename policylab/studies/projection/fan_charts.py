@@ -57,19 +57,26 @@ def _title(run: Arrangement, case: Group, name: str) -> str:
     finding = f"{run.label(name)} in {when(run, period)}: " + (
         f"{low} to {high}, nine times in ten" if low != high else low
     )
-    lost = " (surviving draws only)" * bool(_lost(run, case))
-    return "\n".join(filter(None, [finding, (run.phrase(case.keys) + lost).strip()]))
+    return finding + " (surviving draws only)" * bool(_lost(run, case))
 
 
 def _draw(run: Arrangement, case: Group, variables: list[str], moved: list[str]) -> Figure:
-    shape = -(-len(variables) // 2), min(len(variables), 2)
-    figure, panels = canvas.new_figure(_title(run, case, variables[0]), *shape, height=1.9, share_x="all")
+    drawn = "The projection, and the bands that hold 50%, 80% and 90% of outcomes as shocks go on arriving"
+    figure, panels = canvas.panel_list(
+        _title(run, case, variables[0]),
+        len(variables),
+        2,
+        subtitle=". ".join(filter(None, [run.phrase(case.keys), drawn])),
+        height=1.6,
+        narrowest=1.5,
+        share_x="all",
+    )
     colour = run.look(case.keys.get(str(run.series))).colour
     look = Look(colour, "solid", "o", "")
     keys: dict[str, Any] = {"Projection": canvas.line_key(look)}
     tints = {label: tuple(1 - share * (1 - np.array(to_rgb(colour)))) for label, (*_, share) in BANDS.items()}
     keys |= {label: Patch(facecolor=tint) for label, tint in reversed(tints.items())}
-    for panel, name in zip(panels.flat, variables, strict=False):
+    for panel, name in zip(panels, variables, strict=True):
         rows, landmarks = case.rows[case.rows["variable"] == name], landmarks_of(run, case, name)
         for label, (low, high, _) in BANDS.items():
             panel.fill_between(
@@ -78,9 +85,6 @@ def _draw(run: Arrangement, case: Group, variables: list[str], moved: list[str])
         panel.plot(*with_start(landmarks, rows, "value", name in moved), **look.line(markers=len(rows) < 3))
         keys |= references(panel, landmarks, rows) | shade_regimes(run, panel, rows)
         canvas.label(panel, title=heading(run, name))
-    for panel in panels.flat[len(variables) :]:
-        panel.set_axis_off()
-    for panel in panels[-1]:
         time_axis(run, panel, case.rows["period"].max() + 1, 6)
     canvas.legend(figure, keys)
     return figure

@@ -30,7 +30,7 @@ def time_axis(run: Arrangement, panel: Axes, periods: int, most: int = 5) -> Non
         year * years for years in (1, 2, 5, 10, 20, 50, 100, 200)
     ]
     step = next(step for step in steps if periods <= step * most)
-    panel.set_xticks([period for period in range(periods + 1) if (first + period) % step == 0])
+    canvas.ticks_at(panel, "x", [period for period in range(periods) if (first + period) % step == 0])
     panel.set_xlim(-1, periods - 0.5)
     if dates is None:
         canvas.label(panel, x=run.periods)

@@ -121,7 +121,7 @@ def _draw_winners(run: Arrangement, tallied: Sequence[Tally], x: Cells, y: Cells
         _title(run, tallied),
         2,
         len(tallied),
-        subtitle="Above, each outcome's share of the calibrations in a cell. Below, the median margin of the best",
+        subtitle="Above, each outcome's share of a cell. Below, the median margin of the best",
         height=1.5 if len(tallied) > 2 else 2.2,
         width=canvas.WIDTH if len(tallied) > 1 else 5,
         share_x="all",

@@ -12,13 +12,11 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.report.words import listed
 from policylab.studies.responses.pages import Page, finding, horizon
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.deterministic import is_only_a_path
 from policylab.studies.shared.panels import comparable, series, series_note
 from policylab.studies.shared.titles import (
-    the_shock,
     under,
 )
 from policylab.studies.shared.wording import first
@@ -82,10 +80,10 @@ def _without_repeats(run: Arrangement, page: Page, earlier: list[Page]) -> Page:
                 at for at in rows if not _same(page.responses[:, at], other.responses[:, at], tolerance[at])
             ]
             if 0 < len(new) < len(rows):
-                rest = listed(the_shock(run, page.shocks[at]) for at in rows if at not in new)
                 regime = run.value_label("regime", other.keys["regime"])
                 return replace(
-                    page.of_rows(new), subtitle=f"{page.subtitle}. Those to {rest} are as in {regime}"
+                    page.of_rows(new),
+                    subtitle=f"{page.subtitle}. Shocks that act as in {regime} are left out",
                 )
     return page
 

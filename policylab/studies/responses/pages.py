@@ -74,7 +74,8 @@ def _contrast(run: Arrangement, page: Page, goals: list[int]) -> str:
         almost = "almost " * bool((peaks[line, row] > 1e-3 * highest[row])[still].any())
         lines = [label for label, own in zip(labels, is_still[:, row], strict=True) if own[still].all()]
         which = listed(noun for noun, is_so in zip(nouns, still, strict=True) if is_so)
-        return f"{listed(lines)} leave{'s' * (len(lines) == 1)} {which} {almost}still after {the_shock(run, page.shocks[row])}"
+        verb = "leave" if lines[1:] else "leaves"
+        return f"{listed(lines)} {verb} {which} {almost}still after {the_shock(run, page.shocks[row])}"
     drawn = page.responses[:, :, goals]
     if (np.nan_to_num(np.ptp(drawn, axis=0)).max(axis=2) < LITTLE * scale).all():
         return f"{listed(nouns)} respond{'s' * (len(nouns) == 1)} much alike {under(run, listed(labels))}"
@@ -101,7 +102,8 @@ def _peak(run: Arrangement, page: Page, goals: list[int]) -> str:
 
 def _widest_difference(run: Arrangement, page: Page, goals: list[int]) -> str:
     column = next(place for place in goals if page.sizes[:, :, place].any())
+    shocks = "these shocks" if page.shocks[1:] else the_shock(run, page.shocks[0])
     return (
-        f"the response of {subject(run, page.variables[column])} is never more than "
-        f"{signed(page.sizes[:, :, column].max())} from that {under(run, next(iter(page.looks)))}"
+        f"the response of {subject(run, page.variables[column])} to {shocks} stays within "
+        f"{signed(page.sizes[:, :, column].max())} of that {under(run, next(iter(page.looks)))}"
     )

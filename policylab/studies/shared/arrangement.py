@@ -38,7 +38,7 @@ class Group:
     label: str
     keys: dict[str, Any]
     rows: pd.DataFrame
-    name: str = ""  # the label without the user's own words, for the name of a chart
+    name: str = ""  # for the name of a chart
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,12 +125,16 @@ class Arrangement:
         places = [{value: place for place, value in enumerate(self.values.get(name, ()))} for name in by]
         order = sorted(parts, key=lambda key: [at.get(one, 0) for at, one in zip(places, key, strict=True)])
         keys = [dict(zip(by, key, strict=True)) for key in order]
-        plain = copy.copy(self)
-        plain.labels = {}
         return [
-            Group(self.describe(one), one, parts[key], plain.describe(one))
+            Group(self.describe(one), one, parts[key], self.name_of(one))
             for key, one in zip(order, keys, strict=True)
         ]
+
+    def name_of(self, keys: dict[str, Any]) -> str:
+        """A setting in the name of a chart, which the user's labels must not change."""
+        plain = copy.copy(self)
+        plain.labels = {}
+        return plain.describe(keys)
 
     def others(self, *names: str) -> list[str]:
         """Everything that varies, apart from the series and these."""

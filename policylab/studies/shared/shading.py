@@ -34,7 +34,7 @@ def shade_regimes(run: Arrangement, panel: Axes, rows: pd.DataFrame) -> dict[str
     keys, hatches = {}, [one for one in HATCHES if one]
     for place, name in enumerate(run.values["regime"][1:] if "in_regime" in rows else ()):
         if len(periods := rows.loc[rows["in_regime"] == name, "period"]):
-            keys[f"In {name}"] = shade(
+            keys[f"In {run.value_label('regime', name)}"] = shade(
                 panel, periods, hatch=hatches[(place - 1) % len(hatches)] if place else None
             )
     return keys

@@ -36,7 +36,13 @@ def under(run: Arrangement, label: str) -> str:
 
 
 def in_words(run: Arrangement, axis: str) -> str:
-    return "meetings a year" if axis == MEETINGS else run.axis_name(axis)
+    """A compared number within a sentence."""
+    meaning = run.about["parameters"].get(axis)
+    if axis == MEETINGS:
+        return "the number of meetings a year"
+    if meaning and meaning != axis and axis not in run.labels:
+        return meaning if meaning.startswith("the ") else f"the {meaning}"
+    return run.axis_name(axis)
 
 
 def signed(value: float, digits: int = 2) -> str:
@@ -81,6 +87,6 @@ def change_along(run: Arrangement, rows: pd.DataFrame, axis: str, base: Any, wha
         return titled(run, f"{what} does not depend on {in_words(run, axis)}")
     reach = "up to " * bool((rows[axis] == end).sum() > 1)
     return (
-        f"From {run.value_label(axis, base)} to {end:g}, {what} "
+        f"As {in_words(run, axis)} goes from {base:g} to {end:g}, {what} "
         f"{'rises' if change > 0 else 'falls'} by {reach}{percent(abs(change))}"
     )

@@ -33,7 +33,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 def _draw_determinacy(run: Arrangement, groups: Sequence[Group]) -> Figure:
     is_unique = pd.concat([group.rows["outcome"] for group in groups]) == "unique"
     figure, panels = canvas.new_figure(
-        f"The rule has a unique stable solution at {share(is_unique.sum(), len(is_unique))} of the points tried",
+        f"The rule has a unique stable solution at {share(is_unique.sum(), len(is_unique))} of the points",
         1,
         len(groups),
         subtitle="Determinacy of the simple rule, over two of its parameters",

@@ -9,10 +9,15 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
+from policylab.report.words import share
 from policylab.studies.shared.along_axis import finish_axes, plot_against
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.panels import COLUMNS, series, series_note
 from policylab.studies.shared.shading import shade_regimes
+from policylab.studies.shared.titles import (
+    in_words,
+    titled,
+)
 from policylab.studies.shared.wording import first
 from policylab.studies.switching.summary import overall_ranking
 
@@ -36,7 +41,8 @@ def charts(run: Arrangement) -> Iterator[Chart]:
             )
     if (history := run.ends("switching_history")) is not None:
         groups, note = first(
-            run.groups(history[history["period"] < MOST_PERIODS], run.others()), MOST_HISTORIES
+            run.groups(run.within_periods(history[history["period"] < MOST_PERIODS]), run.others()),
+            MOST_HISTORIES,
         )
         for group in groups:
             caption = f"One history of regimes and shocks, the same for every line.{note}{series_note(run)}"
@@ -45,11 +51,17 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 
 def _costs(run: Arrangement, groups: Sequence[Group], axis: str) -> Figure:
     worst = pd.concat([group.rows for group in groups]).nlargest(1, "excess_percent").iloc[0]
-    title = (
-        f"Overall, {worst[run.series]} costs up to {worst['excess_percent']:.1f}% more than the best "
-        f"{run.series}"
+    name = run.value_label(str(run.series), worst[run.series])
+    title = f"Overall, {name} costs up to {worst['excess_percent']:.1f}% more than the best {run.series}"
+    figure, panels = canvas.new_figure(
+        title,
+        2,
+        len(groups),
+        subtitle=f"The loss over all regimes together, against {in_words(run, axis)}",
+        height=1.45,
+        share_x="all",
+        share_y="row",
     )
-    figure, panels = canvas.new_figure(title, 2, len(groups), share_x="all", share_y="row")
     for row, (column, label) in zip(
         panels, {"excess_percent": "Above the lowest, %", "loss": "Overall loss"}.items(), strict=True
     ):
@@ -64,8 +76,13 @@ def _costs(run: Arrangement, groups: Sequence[Group], axis: str) -> Figure:
 
 def _history(run: Arrangement, group: Group) -> Figure:
     variables, lines = run.main_variables(4), series(run, group.rows)
-    title = "A simulated history of regimes and shocks" + f": {group.label}" * bool(group.label)
-    figure, panels = canvas.new_figure(title, len(variables), height=1.15, share_x="all")
+    shares = group.rows["in_regime"].value_counts(normalize=True)
+    rarest, periods = str(shares.idxmin()), f"{group.rows['period'].nunique():,} {run.periods.lower()}"
+    title = f"{run.value_label('regime', rarest)} fills {share(shares[rarest], 1)} of these {periods}"
+    subtitle = "One simulated history of regimes and shocks" + f": {group.label}" * bool(group.label)
+    figure, panels = canvas.new_figure(
+        titled(run, title), len(variables), subtitle=subtitle, height=1.0, share_x="all"
+    )
     keys: dict[str, Any] = {label: canvas.line_key(line.look) for label, line in lines.items()}
     for panel, name in zip(panels[:, 0], variables, strict=True):
         for line in lines.values():

@@ -23,11 +23,16 @@ from policylab.studies.shared.panels import (
     pages,
     series,
 )
+from policylab.studies.shared.titles import (
+    between,
+    subject,
+    titled,
+)
 from policylab.studies.shared.wording import first
 
 # Each measure's column, the column of its standard error, and its label.
 Measure = tuple[str, str, str]
-TITLE = "Simulated losses and time at the bounds"
+SUBTITLE = "From a simulation in which the bounds hold, with two standard errors either side"
 
 
 def charts(run: Arrangement) -> Iterator[Chart]:
@@ -37,27 +42,33 @@ def charts(run: Arrangement) -> Iterator[Chart]:
     name, side = spells[["variable", "side"]].iloc[0]
     table = spells[(spells["variable"] == name) & (spells["side"] == side)]
     table = table.assign(share=100 * table["share"], share_error=100 * table["share_error"])
-    measures = [
-        ("share", "share_error", f"Time with {name} at its {'floor' if side == 'min' else 'ceiling'}, %")
-    ]
+    bound = "floor" if side == "min" else "ceiling"
+    measures = [("share", "share_error", f"Time at the {bound}, %")]
+    title = titled(
+        run, f"{subject(run, name)} is at its {bound} {between(table['share'], '{:.1f}%'.format)} of the time"
+    )
     if ranking is not None:
         table = table.merge(ranking, how="left", on=run.about["key_columns"])
         lead = [("excess_percent", "excess_error", "Loss above the best, %")] * (
             run.series in ("procedure", "policy")
         )
         measures = [("loss", "loss_error", "Mean loss"), *lead, *measures]
-    caption = "From a simulation in which the bounds hold, with two standard errors either side."
+    caption = f"{SUBTITLE}."
     axis, along = along_main_axis(run, table)
     if axis:
         for page, groups, note in pages("time-at-bound", along):
-            yield Chart(page, caption + note, partial(_against, run, groups, axis, measures))
+            yield Chart(page, caption + note, partial(_against, run, title, groups, axis, measures))
     else:
         groups, note = first(run.groups(table), MOST_BAR_GROUPS)
-        yield Chart("time-at-bound", caption + note, partial(_bars, run, groups, measures))
+        yield Chart("time-at-bound", caption + note, partial(_bars, run, title, groups, measures))
 
 
-def _against(run: Arrangement, groups: Sequence[Group], axis: str, measures: list[Measure]) -> Figure:
-    figure, panels = canvas.new_figure(TITLE, len(measures), len(groups), height=1.5, share_x="all")
+def _against(
+    run: Arrangement, title: str, groups: Sequence[Group], axis: str, measures: list[Measure]
+) -> Figure:
+    figure, panels = canvas.new_figure(
+        title, len(measures), len(groups), subtitle=SUBTITLE, height=1.3, share_x="all", share_y="row"
+    )
     for row, (column, error, label) in zip(panels, measures, strict=True):
         for panel, group in zip(row, groups, strict=True):
             plot_against(run, panel, group.rows, axis, column)
@@ -77,10 +88,16 @@ def _bands(run: Arrangement, panel: Axes, rows: pd.DataFrame, axis: str, column:
         )
 
 
-def _bars(run: Arrangement, groups: Sequence[Group], measures: list[Measure]) -> Figure:
+def _bars(run: Arrangement, title: str, groups: Sequence[Group], measures: list[Measure]) -> Figure:
     lines = series(run, pd.concat([group.rows for group in groups]))
     figure, panels = canvas.new_figure(
-        TITLE, 1, len(measures), height=bars_height(groups, len(lines), 0.16), share_y="all"
+        title,
+        1,
+        len(measures),
+        subtitle=SUBTITLE,
+        narrowest=0.6,
+        height=bars_height(groups, len(lines), 0.16),
+        share_y="all",
     )
     places, thickness = offsets(len(lines))
     for panel, (column, error, label) in zip(panels[0], measures, strict=True):

@@ -22,7 +22,13 @@ def _draw(run: Arrangement) -> Figure:
     title = marked(
         run, f"Turmoil fills {rows['chance_of_turmoil'].mean():.0%} of the sample, by a two-step estimate"
     )
-    figure, ((above,), (below,)) = canvas.new_figure(title, 2, height=1.3, share_x="all")
+    figure, ((above,), (below,)) = canvas.new_figure(
+        title,
+        2,
+        subtitle="The smoothed shock, and the probability of its turbulent regime",
+        height=1.1,
+        share_x="all",
+    )
     times = years(rows["date"])
     above.plot(times, rows["value"], color=other_look(0).colour, linewidth=1.0)
     canvas.zero_line(above)

@@ -100,7 +100,7 @@ def _draw_volatility(
         if is_simulated:
             value, error = (one[..., column].ravel() for one in simulated)
             top.errorbar(value, heights.ravel(), xerr=2 * error, elinewidth=0.8, **_SIMULATED)
-        canvas.label(top, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}")
+        canvas.label(top, title=run.label(variable), x=f"Std. dev. ({run.unit(variable)})")
         for bottom in panels[1:, column]:
             _bars(bottom, lines, heights, thickness, percent_change(std[..., column], std[:, :1, column]))
             for row in np.flatnonzero(np.isnan(std[:, 0, column])).tolist():
@@ -154,7 +154,7 @@ def _draw_ranges(run: Arrangement) -> Figure:
         _range_title(run, table, variables[0]),
         1,
         len(variables),
-        subtitle="Standard deviations over the sweep: the median, the middle half and nine tenths of the cases",
+        subtitle="Standard deviations: the median, the middle half and nine tenths of the cases",
         narrowest=0.6,
         height=0.3 + len(groups) * (0.13 * len(lines) + 0.15),
         share_x="all" if comparable(run, variables) else "none",
@@ -171,7 +171,7 @@ def _draw_ranges(run: Arrangement) -> Figure:
                 panel.hlines([y, y], cuts[0:4:2], cuts[1:4:2], colors=line.look.colour, linewidths=[0.8, 3])
                 panel.plot(cuts[4], y, markerfacecolor="white", **line.look.point())
     for panel, variable in zip(panels, variables, strict=True):
-        canvas.label(panel, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}")
+        canvas.label(panel, title=run.label(variable), x=f"Std. dev. ({run.unit(variable)})")
         canvas.guides(panel, "x")
         panel.set_xlim(left=0)
     canvas.name_rows(panels[0], [group.label for group in groups])

@@ -136,7 +136,7 @@ def _draw_maturities(
     for panel in panels.flat:
         canvas.guides(panel)
     panels[0, 0].set_ylim(bottom=0)
-    canvas.label(panels[0, 0], y=f"Std. dev., {run.unit(variables[-1])}")
+    canvas.label(panels[0, 0], y=f"Std. dev. ({run.unit(variables[-1])})")
     for bottom in panels[1:, 0]:
         canvas.label(bottom, y=f"Difference from {base_name}, %")
     canvas.legend(figure, {name: canvas.line_key(line.look, markers=True) for name, line in lines.items()})

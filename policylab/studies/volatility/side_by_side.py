@@ -81,7 +81,7 @@ def _draw(
                 _dumbbells(panel, points[..., column], np.array(list(present)) + place, line.look, tints)
     reach = max(panel.dataLim.x1 for panel in panels[0])
     for (top, bottom), variable in zip(panels.T, variables, strict=True):
-        canvas.label(top, title=run.label(variable), x=f"Std. dev., {run.unit(variable)}")
+        canvas.label(top, title=run.label(variable), x=f"Std. dev. ({run.unit(variable)})")
         canvas.label(bottom, x="Change, %")
         canvas.zero_line(bottom, "x")
         top.set_xlim(0, 1.1 * (reach if comparable(run, variables) else top.dataLim.x1) or 1)
@@ -112,10 +112,8 @@ def _title(
     changes = rows.loc[rows["variable"] == most, "change %"]
     verb = "rises" if changes.min() >= 0 else "falls" if changes.max() <= 0 else "changes"
     rest = f"changes by at most {percent(sizes[least])}" if sizes[least] else "does not change"
-    return (
-        f"From {start} to {end}, the volatility of {subject(run, most)} {verb} by up to {percent(sizes[most])}"
-        + (f"; that of {subject(run, least)} {rest}" * (least != most))
-    )
+    title = f"From {start} to {end}, the volatility of {subject(run, most)} {verb} by up to "
+    return title + percent(sizes[most]) + f"; that of {subject(run, least)} {rest}" * (least != most)
 
 
 def _dumbbells(panel: Any, x: Any, y: Any, look: Any, tints: Sequence[float]) -> None:
