@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from policylab.report.lettering import LEADING, literal, points, wrapped
@@ -23,7 +24,7 @@ from policylab.report.margins import PanelMargins, Row
 from policylab.report.panel import Panel
 from policylab.report.reflow import Grid, fit
 from policylab.report.style import INK, MUTED, Look
-from policylab.report.theme import frame_colour, recolour, rule_colour, styled
+from policylab.report.theme import frame_colour, restyle, rule_colour, styled
 from policylab.report.words import share
 
 WIDTH = 7.2  # inches: the text width of a journal page
@@ -54,7 +55,7 @@ def drawn(draw: Callable[[], Figure], width: float | None = None, height: float 
         with without_tex:
             figure = draw()
             fit(figure, _grid(figure), height)
-            recolour(figure)
+            restyle(figure)
     finally:
         _WIDTH.reset(token)
     return figure
@@ -172,6 +173,12 @@ def write(panel: Axes, text: str, x: float, y: float, **style: Any) -> None:
     panel.text(
         x, y, literal(text), **{"ha": "center", "va": "center", "size": points(), "color": INK} | style
     )
+
+
+def note_flat(panel: Axes, text: str) -> Text:
+    """Say how small a line is that a common scale leaves flat."""
+    place = {"xycoords": panel.get_yaxis_transform(), "textcoords": "offset points", "ha": "center"}
+    return panel.annotate(text, (0.5, 0), (0, 3), size=points(), color=MUTED, **place)
 
 
 def guides(panel: Axes, axis: Literal["x", "y"] = "y") -> None:

@@ -70,7 +70,7 @@ def wrapped(text: str, font: FontProperties, room: float, most: int = 4, *, by_c
     if width_of(text, font) <= room:
         return text
     path, ems = findfont(font), room * 72 / (font.get_size_in_points() * _HINTING)
-    breaks = [r"(?<=,) (?=[^%])| (?=\()"] * by_clause + [" "]
+    breaks = [r"(?<=,) (?=[^%])| (?=\()"] * by_clause + [r"(?<!\d) | (?!(?:bp|day|month|year)s?\b)", " "]
     lines = [one for part in text.replace(r"\$", "$").split("\n") for one in _lines(part, breaks, path, ems)]
     if lines[most:]:
         lines[most - 1 :] = [lines[most - 1][:-1] + "…"]

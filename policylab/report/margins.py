@@ -12,7 +12,7 @@ from matplotlib.transforms import ScaledTranslation
 from policylab.report.lettering import size_of
 from policylab.report.ticks import tick_labels
 
-# In inches. The gaps leave room for the last tick label to overhang its panel.
+# In inches. The gaps leave room for a tick label to overhang its panel.
 EDGE = 0.06
 COLUMN_GAP = 0.15
 ROW_GAP = 0.11
@@ -62,6 +62,7 @@ class PanelMargins(ConstrainedLayoutEngine):
         count = max(len(row.panels) for row in self.rows)
         columns = [[one.yaxis for row in self.rows for one in row.panels[at : at + 1]] for at in range(count)]
         lefts = [_place_labels(column) for column in columns]
+        lefts[0] = max(lefts[0], COLUMN_GAP - EDGE)
         return lefts, max(0.2, (width - EDGE - sum(lefts) - count * COLUMN_GAP) / count)
 
     def down(self, fig: Figure) -> tuple[list[float], list[float], float]:
@@ -79,7 +80,7 @@ def _place_labels(axes: list[Axis]) -> float:
     """Put the labels of a row's x axes, or a column's y axes, beyond their ticks. Return the room taken."""
     is_x = axes[0].axis_name == "x"  # type: ignore[attr-defined]
     ticks = max((size_of(text)[is_x] for axis in axes for text in tick_labels(axis)), default=0)
-    reach = ticks + 0.09 * (ticks > 0)
+    reach = ticks + (0.09 if ticks else 0.07 * any(axis.label.get_text() for axis in axes))
     shift = ScaledTranslation(-reach * (not is_x), -reach * is_x, axes[0].axes.figure.dpi_scale_trans)
     for axis in axes:
         axis.set_label_coords(0.5 * is_x, 0.5 * (not is_x), axis.axes.transAxes + shift)

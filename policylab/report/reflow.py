@@ -49,7 +49,7 @@ def fit(figure: Figure, grid: Grid, height: float | None) -> None:
     scale = max(least, (height - margins.down(figure)[2]) / asked) if height else 1.0
     for row in margins.rows:
         for panel in row.panels:
-            wrap(panel.yaxis.label, scale * row.height + 1.5 * ROW_GAP)
+            wrap(panel.yaxis.label, scale * row.height + ROW_GAP / 2)
             if not grid.named_height:
                 _thin(panel.yaxis, scale * row.height)
     panel_width = margins.across(width)[1]
@@ -126,7 +126,7 @@ def _thin(axis: Axis, length: float) -> None:
     halves = np.full(len(places), 0.6 * float(label.get_fontsize()) / 72)
     if is_x:
         texts = axis.get_major_formatter().format_ticks(list(places))
-        halves = np.array([width_of(text, label.get_fontproperties()) / 2 + 0.02 for text in texts])
+        halves = np.array([width_of(text, label.get_fontproperties()) / 2 + 0.03 for text in texts])
     seen = np.flatnonzero((at > -1e-6) & (at < length + 1e-6))
     inside = seen[at[seen] + halves[seen] < length + COLUMN_GAP + 0.03]
     zero = int(np.argmax(places[inside] == 0)) if len(inside) else 0

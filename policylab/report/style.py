@@ -7,6 +7,7 @@ from typing import Any
 INK = "#222222"
 MUTED = "#6b6b6b"
 FAINT = "#e6e6e6"
+LINE_WIDTH = 1.4
 
 # After the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 COLOURS = ("#004488", "#d55e00", "#45b39a", "#882255", "#cc9a1f", "#56b4e9", "#555555", "#cc79a7")
@@ -39,7 +40,7 @@ class Look:
         return {
             "color": self.colour,
             "linestyle": self.dashes,
-            "linewidth": 1.4,
+            "linewidth": LINE_WIDTH,
             "marker": self.marker if markers else "none",
             # Hollow, so that markers in the same place do not hide each other.
             "markerfacecolor": "none",

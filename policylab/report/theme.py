@@ -1,4 +1,4 @@
-"""Carry a chart, which is drawn for white paper, into the colours of the user's matplotlib style."""
+"""Carry a chart, which is drawn for white paper, into the user's matplotlib style."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from policylab.report.lettering import is_styled
-from policylab.report.style import FAINT, INK, MUTED
+from policylab.report.style import FAINT, INK, LINE_WIDTH, MUTED
 
 _LINE = ("color", "markerfacecolor", "markeredgecolor")
 _AREA = ("facecolor", "edgecolor")
@@ -33,10 +33,17 @@ def rule_colour(setting: str) -> Any:
     return frame_colour(setting, FAINT if setting == "grid.color" else MUTED)
 
 
-def recolour(figure: Figure) -> None:
-    """Recolour what the chart has drawn. Its frame has had the style's colours from the start."""
-    if not _is_coloured():
-        return
+def restyle(figure: Figure) -> None:
+    """Restyle what the chart has drawn. Its frame has had the style from the start."""
+    if is_styled("lines.linewidth"):
+        keys = [line for box in figure.legends for line in box.get_lines()]
+        for line in [*keys, *(line for panel in figure.axes for line in panel.lines)]:
+            line.set_linewidth(line.get_linewidth() * matplotlib.rcParams["lines.linewidth"] / LINE_WIDTH)
+    if _is_coloured():
+        _recolour(figure)
+
+
+def _recolour(figure: Figure) -> None:
     drawn = [one for panel in figure.axes for one in (*panel.lines, *panel.patches, *panel.collections)]
     texts = [text for panel in figure.axes for text in panel.texts]
     drawn += [*texts, *filter(None, (text.get_bbox_patch() for text in texts))]

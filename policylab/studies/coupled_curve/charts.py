@@ -164,8 +164,8 @@ def _slope(run: Arrangement, groups: Sequence[Group], rows: list[Row], x: str) -
         own = _selected(whole, row)
         ends = [own.loc[own[x] == end, row.column].mean() for end in (own[x].min(), own[x].max())]
         slope = round(100 * (ends[1] - ends[0]))
-        change = f"{'rises' if slope > 0 else 'falls'} by {abs(slope)} bp" if slope else "is flat"
-        parts.append(f"the {row.column} curve {change} to {maturity(own[x].max())}")
+        change = f"{'rises' if slope > 0 else 'falls'} {abs(slope)} bp" if slope else "is flat"
+        parts.append(f"the {row.column} curve {change} over {maturity(own[x].max())}")
     return f"On average, {listed(parts)}"
 
 
@@ -265,9 +265,7 @@ def _name_the_unseen(panels: np.ndarray, groups: Sequence[Group], rows: list[Row
     for place in map(tuple, np.argwhere(sizes < 0.02 * np.nanmax(sizes))):
         panel, size = panels[place], 100 * sizes[place]
         text = f"at most {signed(size, 1)} bp" if size > 1e-6 else "no response"
-        canvas.write(
-            panel, text + "\n", 0.5, 0, va="bottom", linespacing=0.4, transform=panel.get_yaxis_transform()
-        )
+        canvas.note_flat(panel, text)
 
 
 def _finish(panels: np.ndarray, groups: Sequence[Group], x_label: str) -> None:

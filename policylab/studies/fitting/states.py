@@ -141,7 +141,7 @@ def _premiums(results: Results) -> Figure:
     table = results["term_premiums"]
     longest = table[table["maturity"] == table["maturity"].max()]
     span = between(longest["premium"], basis_points)
-    title = f"The term premium at {maturity_name(table['maturity'].max())} ranges over {span}"
+    title = f"The term premium at {maturity_name(table['maturity'].max())} is {span} over the sample"
     figure, panels = maturity_panels(
         results, title, "Fitted yields less those of expected rates", table, POINTS, most=4
     )

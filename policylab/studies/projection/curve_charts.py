@@ -74,13 +74,14 @@ def _meetings(run: Arrangement, groups: Sequence[Group]) -> Figure:
 def _curves(run: Arrangement, groups: Sequence[Group]) -> Figure:
     periods = sorted(set(groups[0].rows["period"]))[:MOST_DATES]
     every = pd.concat([group.rows for group in groups])
-    longest = every[every["maturity_months"] == every["maturity_months"].max()]
+    month = min(set(every["maturity_months"]), key=lambda one: abs(one - 12))
+    near = every[every["maturity_months"] == month]
     ends = [
-        f"{between(longest.loc[longest['period'] == one, 'riskless'], '{:z.2f}%'.format)} in {when(run, one)}"
+        f"{between(near.loc[near['period'] == one, 'riskless'], '{:z.2f}%'.format)} in {when(run, one)}"
         for one in dict.fromkeys([periods[0], periods[-1]])
     ]
     figure, panels = canvas.new_figure(
-        f"The {every['maturity_months'].max():g}-month yield is {' and '.join(ends)}",
+        f"The {month:g}-month yield is {' and '.join(ends)}",
         len(groups),
         len(periods),
         subtitle="Riskless yield curves at dates along the projection",

@@ -12,11 +12,12 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
-from policylab.studies.responses.pages import Page, finding, horizon
+from policylab.studies.responses.pages import UNSEEN, Page, finding, horizon
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.deterministic import is_only_a_path
 from policylab.studies.shared.panels import comparable, series, series_note
 from policylab.studies.shared.titles import (
+    signed,
     under,
 )
 from policylab.studies.shared.wording import first
@@ -179,10 +180,15 @@ def _refill(run: Arrangement, page: Page, figure: Figure) -> Figure:
         scaled = np.nan_to_num(page.responses[:, :, rates if column in rates else [column]])
         low, high = min(scaled.min(), 0), max(scaled.max(), 0)
         margin = 0.07 * (high - low) or 0.05
+        high = max(high, 0.2 * -low)  # room for a note
         for row, panel in enumerate(panels[:, column]):
             _zero, *lines = panel.lines
             for line, response in zip(lines, page.responses[:, row, column, :periods], strict=True):
                 line.set_data(np.arange(periods), response)
+            for note in list(panel.texts):
+                note.remove()
+            if 0 < (size := page.sizes[:, row, column].max()) < 2 * UNSEEN * (high - low):
+                canvas.note_flat(panel, f"at most {signed(size, 1)}")
             reach = max(periods - 1, 1)
             panel.set_xlim(-0.03 * reach, 1.03 * reach)
             panel.set_ylim(low - margin, high + margin)

@@ -169,8 +169,12 @@ class Arrangement:
 
     def describe(self, keys: dict[str, Any]) -> str:
         """A setting's label. Beside other parts, a long one is cut, so that the rest still show."""
-        parts = [self.value_label(name, value) for name, value in keys.items()]
-        return ", ".join(f"{one[:16]}…{one[-8:]}" if parts[1:] and len(one) > 28 else one for one in parts)
+        parts = []
+        for name, value in keys.items():
+            one = self.value_label(name, value)
+            is_kept = name.startswith("bounds.") or one in self.labels.values()
+            parts.append(one if len(keys) == 1 or len(one) <= 28 or is_kept else f"{one[:16]}…{one[-8:]}")
+        return ", ".join(parts)
 
     def phrase(self, keys: dict[str, Any]) -> str:
         """A setting as the start of a sentence: "In calm, under commitment"."""
@@ -202,7 +206,9 @@ class Arrangement:
                 else f"{' to '.join(regimes)} = {value:g}"
             )
         if name.startswith("bounds.") and self.axis_name(name) != name:
-            return f"a {self.axis_name(name).split()[1]} of {value:g} on {name.split('.')[1]}"
+            variable = name.split(".")[1]
+            on = variable if self.label(variable) == variable else f"the {self.noun(variable)}"
+            return f"a {self.axis_name(name).split()[1]} of {value:g} on {on}"
         name = self.labels.get(name, name)
         return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
 

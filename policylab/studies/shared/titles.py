@@ -8,6 +8,8 @@ import pandas as pd
 from policylab.report.words import listed, number, percent
 from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement, Group
 
+_PREPOSITIONS = {"regime": "in", "model": "in", "policy": "under"}
+
 
 def titled(run: Arrangement, sentence: str, keys: dict[str, Any] | None = None) -> str:
     """Lead a sentence with its setting, or else with a capital, unless it starts with a model's own name."""
@@ -32,7 +34,7 @@ def the_shock(run: Arrangement, shock: str) -> str:
 
 def under(run: Arrangement, label: str) -> str:
     """A series within a sentence."""
-    return f"{'in' if run.series in ('regime', 'model') else 'with'} {label}"
+    return f"{_PREPOSITIONS.get(str(run.series), 'with')} {label}"
 
 
 def in_words(run: Arrangement, axis: str) -> str:
@@ -53,6 +55,7 @@ def between(values: Any, form: Any = signed) -> str:
     """The range of the finite values, or the one value if its ends read alike."""
     known = np.asarray(values, dtype=float)
     known = known[np.isfinite(known)]
+    known = np.where(np.abs(known) < 1e-12 * np.abs(known).max(initial=0), 0.0, known)  # rounding error
     return " to ".join(dict.fromkeys(map(form, (known.min(), known.max())))) if known.size else "n/a"
 
 
