@@ -25,6 +25,7 @@ from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
 from policylab.solvers.solution import over_cycle, transitions_under
 
 Indices = NDArray[np.intp]
+ROUNDING = 1e-13
 MAX_DOUBLINGS = 26  # enough for any root that is not a unit root
 
 
@@ -109,6 +110,9 @@ def solve_forward(
     moves = transitions_under(problem, list(rules), promises)
     errors = current @ rules + ahead @ np.roll(rules, -1, axis=0) @ moves
     errors[:, :, states] = 0.0
+    # Summed against an idle level's repeated unit root, rounding error would never die out.
+    for one in (errors, moves):
+        one[np.abs(one) < ROUNDING * np.abs(one).max(axis=-1, keepdims=True, initial=0.0)] = 0.0
     loadings = _summed_forward(
         [-solve(effect, one) for one in errors], -solve(effect, ahead[:, decisions]), moves
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from policylab.arrays import first_peak
 from policylab.report.contents import Table
 from policylab.report.words import counted, listed, number, percent
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group, percent_change
@@ -89,7 +90,10 @@ def _largest_gaps(run: Arrangement, paths: pd.DataFrame) -> Iterator[str]:
             rows = case.rows[case.rows["variable"] == name].dropna(subset="actual")
             gaps = rows["value"] - rows["actual"]
             if len(rows) and gaps.abs().max() > SAME * (1 + rows["actual"].abs().max()):
-                at, unit = gaps.abs().idxmax(), " points" * run.unit(name).startswith("%")
+                at, unit = (
+                    gaps.index[first_peak(gaps.abs().fillna(0).to_numpy()).item()],
+                    " points" * run.unit(name).startswith("%"),
+                )
                 clauses.append(
                     f"{run.noun(name)} {number(abs(gaps[at]), 2)}{unit} "
                     f"{'higher' if gaps[at] > 0 else 'lower'} ({period_words(run, dates[at])})"

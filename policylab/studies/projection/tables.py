@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from policylab.arrays import first_peak
 from policylab.economy.projection.episode import SwitchingProjected
 from policylab.economy.projection.fan import QUANTILES
 from policylab.economy.projection.projected import Projected
@@ -97,9 +98,9 @@ def summary(projected: Projected | SwitchingProjected) -> Columns:
         initial=[setting.before(name) + setting.levels.offset(name) for name in names],
         steady_state=steady,
         trough=values.min(axis=0),
-        trough_period=values.argmin(axis=0),
+        trough_period=first_peak(-values),
         peak=values.max(axis=0),
-        peak_period=values.argmax(axis=0),
+        peak_period=first_peak(values),
         floor=floor,
         ceiling=ceiling,
         lift_off=lift_off,
