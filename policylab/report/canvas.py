@@ -11,11 +11,11 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
@@ -24,7 +24,7 @@ from policylab.report.margins import PanelMargins, Row
 from policylab.report.panel import Panel
 from policylab.report.reflow import Grid, fit
 from policylab.report.style import INK, MUTED, Look
-from policylab.report.theme import frame_colour, restyle, rule_colour, styled
+from policylab.report.theme import frame_colour, ink_on, restyle, rule_colour, styled
 from policylab.report.words import share
 
 WIDTH = 7.2  # inches: the text width of a journal page
@@ -225,8 +225,13 @@ def widen_if_flat(panel: Axes) -> None:
         panel.set_ylim(low - lacking / 2, high + lacking / 2)
 
 
-def ink_on(colour: str) -> str:
-    return "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.55 else INK
+def bars(panel: Axes, look: Look, rows: Any, lengths: Any, thickness: float, left: Any = 0.0) -> None:
+    """Horizontal bars as one shape, which is several times quicker to draw than a rectangle for each."""
+    start, middle, length = np.broadcast_arrays(left, np.asarray(rows), np.nan_to_num(lengths))
+    end, low, high = start + length, middle - thickness / 2, middle + thickness / 2
+    corners = np.array([[start, low], [end, low], [end, high], [start, high]]).transpose(2, 0, 1)
+    panel.add_artist(PathPatch(Path.make_compound_path_from_polys(corners), **look.bar()))
+    panel.update_datalim(corners.reshape(-1, 2))
 
 
 def stacked_shares(panel: Axes, parts: Iterable[tuple[Look, Any]], least: float) -> None:
@@ -234,8 +239,8 @@ def stacked_shares(panel: Axes, parts: Iterable[tuple[Look, Any]], least: float)
     left: Any = 0.0
     for look, shares in parts:
         widths = 100 * np.asarray(shares, dtype=float)
-        panel.barh(range(len(widths)), widths, 0.78, left, **look.bar())
-        box = {"facecolor": look.colour, "linewidth": 0, "pad": 1} if look.hatch else None
+        bars(panel, look, range(len(widths)), widths, 0.78, left)
+        box = {"facecolor": look.colour, "linewidth": 0, "pad": 1}
         for row in np.flatnonzero(widths >= least).tolist():
             text, middle = share(round(widths[row], 9), 100), (left + widths / 2)[row]
             write(panel, text, middle, row, color=ink_on(look.colour), bbox=box)
@@ -252,8 +257,8 @@ def name_rows(panel: Axes, names: Iterable[str], *, lines: int = 3) -> None:
     panel.yaxis.set_major_formatter(FuncFormatter(lambda place, _: texts[round(place) % len(texts)]))
     panel.set_ylim(len(texts) - 0.5, -0.5)
     for other in panel.get_shared_y_axes().get_siblings(panel):
-        other.tick_params(axis="y", length=0)
-    tallest = max(text.count("\n") + 1.15 for text in texts) * LEADING * font.get_size_in_points() / 72
+        other.tick_params(axis="y", left=False)
+    tallest = max(1.2 * text.count("\n") + 1.15 for text in texts) * LEADING * font.get_size_in_points() / 72
     _grid(panel.figure).named_height = len(texts) * tallest
 
 
@@ -262,7 +267,7 @@ def line_key(look: Look, *, markers: bool = False) -> Artist:
 
 
 def point_key(**properties: Any) -> Artist:
-    defaults: dict[str, Any] = {"linestyle": "none", "markersize": 5, "color": INK}
+    defaults: dict[str, Any] = {"linestyle": "none", "markersize": 5, "markeredgewidth": 1, "color": INK}
     return Line2D([], [], **(defaults | properties))
 
 

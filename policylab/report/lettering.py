@@ -30,9 +30,10 @@ def is_styled(setting: str) -> bool:
 
 
 def points(kind: str = "font.size") -> float:
-    """The size of a kind of text: the style's if it sets one, else the lab's."""
+    """The style's size for a kind of text, or else the lab's, in step with the axes' labels."""
     if not (is_styled(kind) or is_styled("font.size")):
-        return _SIZES[kind]
+        is_scaled = kind != "axes.labelsize" and is_styled("axes.labelsize")
+        return _SIZES[kind] * (points("axes.labelsize") / _SIZES["axes.labelsize"] if is_scaled else 1)
     is_subtitle = kind == "figure.labelsize" and not is_styled(kind)
     size = matplotlib.rcParams["font.size" if is_subtitle else kind]  # type: ignore[index]
     return FontProperties(size=size).get_size_in_points()

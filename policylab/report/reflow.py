@@ -68,11 +68,11 @@ def _choose_columns(grid: Grid, width: float) -> float:
     counts = sorted({-(-total // bands) for bands in range(1, total + 1)}, reverse=True)
     for count in counts:
         grid.margins.rows = _rows(grid, count)
-        if grid.margins.across(width)[1] >= grid.narrowest * scale:
+        if (panel_width := grid.margins.across(width)[1]) >= grid.narrowest * scale:
             break
     if count < total or grid.is_list:
         _repeat_labels(grid)
-    return grid.margins.across(width)[1]
+    return panel_width
 
 
 def _rows(grid: Grid, count: int) -> list[Row]:

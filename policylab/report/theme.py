@@ -33,6 +33,10 @@ def rule_colour(setting: str) -> Any:
     return frame_colour(setting, FAINT if setting == "grid.color" else MUTED)
 
 
+def ink_on(colour: Any) -> str:
+    return "white" if np.dot(to_rgba(colour)[:3], (0.3, 0.59, 0.11)) < 0.5 else INK
+
+
 def restyle(figure: Figure) -> None:
     """Restyle what the chart has drawn. Its frame has had the style from the start."""
     if is_styled("lines.linewidth"):
@@ -58,6 +62,9 @@ def _recolour(figure: Figure) -> None:
         for name, colours in [(name, _carried(getattr(artist, f"get_{name}")())) for name in names]:
             if colours[:, 3].any():
                 artist.set(**{name: colours if isinstance(artist, Collection) else tuple(colours[0])})
+    for text in texts:
+        if cell := text.get_bbox_patch():
+            text.set_color(ink_on(cell.get_facecolor()))
 
 
 def _is_coloured() -> bool:

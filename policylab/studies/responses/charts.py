@@ -67,7 +67,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 
 
 def _chart(run: Arrangement, name: str, caption: str, page: Page) -> Chart:
-    form = (run, *page.shocks, *page.looks.items(), page.has_markers)
+    form = (run, *page.shocks, *page.variables, *page.looks.items(), page.has_markers)
     return Chart(name, caption, partial(_draw, run, page), form, partial(_refill, run, page))
 
 
@@ -131,7 +131,11 @@ def _differences(run: Arrangement, page: Page, shown: list[Any]) -> Page | None:
     shown += [gaps[:, row] for row in rows]
     gaps = np.where(np.abs(gaps) < 1e-9 * scales[:, None, None], 0.0, gaps)
     subtitle = f"Each response less that {under(run, next(iter(page.looks)))}, where the two nearly coincide"
-    return replace(page, responses=gaps, subtitle=subtitle, are_differences=True).of_rows(rows)
+    variables = run.chosen.get("variables", page.variables[: MOST_VARIABLES - 1])
+    gaps = gaps[:, :, : len(variables)]
+    return replace(
+        page, variables=variables, responses=gaps, subtitle=subtitle, are_differences=True
+    ).of_rows(rows)
 
 
 def _same(one: Any, other: Any, tolerance: Any) -> bool:

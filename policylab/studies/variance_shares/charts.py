@@ -78,7 +78,7 @@ def _draw_shares(
     for panel, variable, own in zip(panels, variables, every, strict=True):
         right, left = np.zeros((2, len(groups)))
         for shares, look in zip(own, SHOCK_LOOKS, strict=False):
-            panel.barh(range(len(groups)), shares, 0.78, np.where(shares < 0, left, right), **look.bar())
+            canvas.bars(panel, look, range(len(groups)), shares, 0.78, np.where(shares < 0, left, right))
             right, left = right + shares.clip(min=0), left + shares.clip(max=0)
         canvas.label(panel, title=run.label(variable), x="%")
     panels[0].set_xlim(

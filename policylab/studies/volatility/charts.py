@@ -132,8 +132,8 @@ def _values(cases: list[dict[str, Line]], lines: dict[str, Line], variables: lis
 
 def _bars(panel: Axes, lines: dict[str, Line], heights: Any, thickness: float, values: Any) -> None:
     for place, line in enumerate(lines.values()):
-        panel.barh(heights[:, place], np.nan_to_num(values[:, place]), thickness * 0.9, **line.look.bar())
-    panel.use_sticky_edges = False
+        canvas.bars(panel, line.look, heights[:, place], values[:, place], thickness * 0.9)
+    panel.autoscale(axis="x")
     canvas.guides(panel, "x")
 
 
