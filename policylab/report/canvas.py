@@ -16,7 +16,6 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
-from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from policylab.report.lettering import LEADING, literal, points, wrapped
@@ -164,21 +163,20 @@ def label(panel: Axes, *, title: str = "", x: str = "", y: str = "") -> None:
 
 def remark(panel: Axes, text: str, x: float, y: float, **style: Any) -> None:
     """Small words beside, or in place of, a bar or a point. The axis grows to hold them."""
-    style = {"va": "center", "size": points(), "color": INK} | style
+    style = {"va": "center", "size": points(), "color": INK, **style}
     panel.annotate(literal(text), (x, y), (4, 0), textcoords="offset points", **style).set_in_layout(False)
 
 
 def write(panel: Axes, text: str, x: float, y: float, **style: Any) -> None:
     """Small words centred on a place, such as the value of a cell."""
-    panel.text(
-        x, y, literal(text), **{"ha": "center", "va": "center", "size": points(), "color": INK} | style
-    )
+    style = {"ha": "center", "va": "center", "size": points(), "color": INK, **style}
+    panel.text(x, y, literal(text), **style)
 
 
-def note_flat(panel: Axes, text: str) -> Text:
+def note_flat(panel: Axes, text: str) -> None:
     """Say how small a line is that a common scale leaves flat."""
-    place = {"xycoords": panel.get_yaxis_transform(), "textcoords": "offset points", "ha": "center"}
-    return panel.annotate(text, (0.5, 0), (0, 3), size=points(), color=MUTED, **place)
+    place = panel.get_yaxis_transform()
+    panel.annotate(text, (0.5, 0), (0, 3), place, "offset points", ha="center", size=points(), color=MUTED)
 
 
 def guides(panel: Axes, axis: Literal["x", "y"] = "y") -> None:

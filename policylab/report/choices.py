@@ -66,8 +66,8 @@ class ChartChoices(Section):
         )
         for key in ("variables", "shocks", "periods", "labels"):
             if getattr(self, key) and key not in usable:
-                others = " and ".join([", ".join(["only", *usable]), "size"])
-                raise InputError(f"The charts of {_KINDS[kind]} have no {key} to choose. They take {others}.")
+                taken = " and ".join([", ".join(["only", *usable]), "size"])
+                raise InputError(f"The charts of {_KINDS[kind]} have no {key} to choose. They take {taken}.")
         variables = list(about.get("variables", ()))
         shocks = [
             name for one in (about, *about.get("models", {}).values()) for name in one.get("shocks", ())
@@ -80,7 +80,7 @@ class ChartChoices(Section):
         ]
         fixed = [scenario.get("parameters", {}).get(key) for key in _LABELLED]
         others = [*about.get("parameters", ()), *filter(None, fixed)] * (kind == "economy")
-        labelled = [*variables, *shocks, *(name for names in rivals for name in names), *others]
+        labelled: list[str] = [*variables, *shocks, *(name for own in rivals for name in own), *others]
         for what, given, known in (
             ("variable to chart", self.variables, variables),
             ("shock to chart", self.shocks, scenario.get("responses", {}).get("shocks") or shocks),
@@ -88,9 +88,9 @@ class ChartChoices(Section):
         ):
             if unknown := [name for name in given or () if name not in known]:
                 raise unknown_name(what, unknown[0], dict.fromkeys(known))
-        for names in rivals:
+        for own in rivals:
             shown: dict[str, str] = {}
-            for name in names:
+            for name in own:
                 if (other := shown.setdefault((self.labels or {}).get(name, name), name)) != name:
                     raise InputError(f"{other!r} and {name!r} would have the same label in the charts.")
 

@@ -1,5 +1,6 @@
 """Lay out a plain grid of panels in one pass. Matplotlib's general solver takes longer than drawing does."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,7 +77,7 @@ class PanelMargins(ConstrainedLayoutEngine):
         return aboves, belows, heading + footer + sum(aboves) + sum(belows) + gaps
 
 
-def _place_labels(axes: list[Axis]) -> float:
+def _place_labels(axes: Sequence[Axis]) -> float:
     """Put the labels of a row's x axes, or a column's y axes, beyond their ticks. Return the room taken."""
     is_x = axes[0].axis_name == "x"  # type: ignore[attr-defined]
     ticks = max((size_of(text)[is_x] for axis in axes for text in tick_labels(axis)), default=0)

@@ -20,7 +20,10 @@ def tick_labels(axis: Axis) -> Iterator[Text]:
         yield from axis.get_ticklabels()
         return
     label = axis.majorTicks[0].label1
-    for text in axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs())):
+    texts = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+    if texts and not label.get_rotation():  # one label is then as wide, or as tall, as any
+        texts = ["\n".join(texts) if isinstance(axis, YAxis) else max(texts, key=lambda one: one.count("\n"))]
+    for text in texts:
         label.set_text(text)
         yield label
 

@@ -89,8 +89,9 @@ def _responses(run: Arrangement) -> Iterator[Chart]:
     for members in run.shock_families(table["shock"].unique()).values():
         shocks += members[0:3:2]  # of a numbered family, the first and the third
     chosen = run.chosen_shocks(table["shock"].unique())
-    shocks, note = (chosen, "") if chosen else first(shocks, MOST_SHOCKS, "shocks")  # type: ignore[assignment]
-    table = run.within_periods(table[table["shock"].isin(shocks)])
+    shocks, note = (chosen, "") if chosen is not None else first(shocks, MOST_SHOCKS, "shocks")  # type: ignore[assignment]
+    if (table := run.within_periods(table[table["shock"].isin(shocks)])).empty:
+        return
 
     def rows(curve: str) -> list[Row]:
         return [Row(f"{run.shock_label(one)} (bp)", curve, {"shock": one}, scale=100) for one in shocks]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -346,7 +346,7 @@ def _lines(
     markers = max(len(line) for panel in panels for line in panel.lines.values()) <= 12
     for axis, panel in zip(axes, panels, strict=True):
         for name, line in panel.lines.items():
-            style = other_look(order.index(name)).line(markers=markers) | {
+            style: dict[str, Any] = other_look(order.index(name)).line(markers=markers) | {
                 "drawstyle": "steps-post" if steps else "default"
             }
             axis.plot(line.sort_index().index, line.sort_index(), **style)

@@ -163,8 +163,8 @@ def _divide_cells(panel: Axes, x: Cells, y: Cells, shares: Any, looks: list[Look
         corners = np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)
         panel.add_collection(PolyCollection(list(corners), antialiased=False, rasterized=True, **look.bar()))
     if (shares.max(axis=2) % 1).any():
-        panel.vlines(x.edges[1:-1], *y.edges[[0, -1]], colors="white", linewidths=1)
-        panel.hlines(y.edges[1:-1], *x.edges[[0, -1]], colors="white", linewidths=1)
+        panel.vlines(x.edges[1:-1], y.edges[0], y.edges[-1], colors="white", linewidths=1)
+        panel.hlines(y.edges[1:-1], x.edges[0], x.edges[-1], colors="white", linewidths=1)
 
 
 def _pool(contests: pd.DataFrame, x: Cells, y: Cells, outcomes: int) -> tuple[Any, Any]:

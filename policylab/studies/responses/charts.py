@@ -36,7 +36,11 @@ def charts(run: Arrangement) -> Iterator[Chart]:
         return
     variables, written = run.main_variables(MOST_VARIABLES), table["shock"].nunique()
     table = table[table["variable"].isin(variables)]
-    shocks = run.chosen_shocks(table["shock"].unique()) or _main_shocks(run, table)
+    shocks = (
+        run.chosen_shocks(table["shock"].unique()) if "shocks" in run.chosen else _main_shocks(run, table)
+    )
+    if not shocks:
+        return
     table = run.within_periods(table[table["shock"].isin(shocks)])
     groups, note = first(run.groups(table), MOST_GRIDS)
     timing = f", in month {table['shock_month'].iloc[0]} of the year" if "shock_month" in table else ""
