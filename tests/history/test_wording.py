@@ -47,3 +47,15 @@ def test_periods_take_their_name_from_the_data_if_the_model_has_none(write, wigg
     data = {"file": write(values, "QS"), "demean": True}
     scenario = {"model": str(tmp_path / "own.model"), "data": data, "two_step": {"shock": "e"}}
     assert "quarters on average" in contents_of(pl.run(scenario, only="two_step")).findings()[0]
+
+
+def test_draws_without_a_replay_are_counted(write, wiggles):
+    scenario = {
+        **MODEL,
+        "data": {"file": write(wiggles(["pi", "i"]))},
+        "sample": {"draws": 8, "ranges": {"phi_pi": [0.0, 2.0]}},
+        "counterfactual": {"without": "u_rule"},
+    }
+    results = pl.run(scenario, only="counterfactual_losses")
+    left = results["counterfactual_losses"]["draw"].nunique()
+    assert 0 < left < 8 and f"as few as {left} of 8" in " ".join(contents_of(results).findings())

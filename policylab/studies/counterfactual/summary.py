@@ -26,13 +26,14 @@ def findings(run: Arrangement) -> Iterator[str]:
             f"{f', without {listed(without)}' * bool(without)}."
         )
     for group in run.groups(losses)[:MOST_SENTENCES] if losses is not None else ():
-        changes = [_change(line.label, line.rows) for line in run.lines(group.rows)]
+        lines = run.lines(group.rows)
+        changes = [_change(line.label, line.rows) for line in lines]
         name = (
             "common yardstick"
             if losses is not None and losses["criterion"].iloc[0] == "yardstick"
             else "loss"
         )
-        ranges = " The ranges hold 90% of the draws." * bool(run.sampled)
+        ranges = _on_draws(run, min(len(line.rows) for line in lines)) if run.sampled else ""
         yield opening(run, group.keys, f"the {name} would have been {listed(changes)}.{ranges}")
     if paths is not None and not run.sampled:
         yield from _largest_gaps(run, paths)
@@ -41,7 +42,7 @@ def findings(run: Arrangement) -> Iterator[str]:
 def headline(run: Arrangement, group: Group, start: str) -> str:
     """The case of this chart that would have done best, where one is clearly ahead."""
     plain = f"What would have happened from {period_words(run, start)}"
-    if (losses := _losses(run)) is None:
+    if (losses := _losses(run)) is None or run.results.failures:
         return plain
     for name, value in group.keys.items():
         losses = losses[losses[name] == value]
@@ -70,6 +71,16 @@ def _losses(run: Arrangement) -> pd.DataFrame | None:
         rows = table
     rows = rows.assign(change=percent_change(rows["loss"], rows["actual"])).dropna(subset="change")
     return rows if len(rows) else None
+
+
+def _on_draws(run: Arrangement, fewest: int) -> str:
+    """Draws without a replay are seldom like the rest: bounds rule out the worst ones first."""
+    if fewest >= (draws := run.scenario["sample"]["draws"]):
+        return " The ranges hold 90% of the draws."
+    return (
+        f" These are of the draws that have a replay, as few as {fewest:,} of {draws:,}, so they may mislead."
+        " The ranges hold 90% of those."
+    )
 
 
 def _change(label: str, rows: pd.DataFrame) -> str:
