@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
@@ -63,6 +64,10 @@ def _replay(run: Arrangement, group: Group) -> Figure:
         canvas.label(right, title=f"{run.label(name)}, less the actual{points}")
         for panel in (left, right):
             year_axis(panel, times[0], times[-1], most=5)
-    keys = {label or "Counterfactual": canvas.line_key(line.look) for label, line in lines.items()}
+    keys: dict[str, Any] = {
+        label or "Counterfactual": canvas.line_key(line.look) for label, line in lines.items()
+    }
+    if run.sampled:
+        keys["90% of the draws"] = Patch(color=INK, alpha=0.15, linewidth=0)
     canvas.legend(figure, {"Actual, as the model reads it": Line2D([], [], **ACTUAL)} | keys)
     return figure
