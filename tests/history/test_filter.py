@@ -245,3 +245,27 @@ def test_likelihoods_of_different_values_are_not_compared(estimate, write, wiggl
     results = pl.run({**scenario, "data": {"file": write(wiggles("p"), "QS")}}, only=only)
     assert list(results["likelihood"]["observations"]) == [30, 29]
     assert "cannot be compared" in contents_of(results).findings()[0]
+
+
+@pytest.mark.parametrize("persistence", [0.8, 1.0])
+def test_an_innovation_that_only_drives_an_autoregression_is_smoothed_too(
+    persistence, write, wiggles, tmp_path
+):
+    """With `seen`, the same model keeps the innovation as a state."""
+
+    def run(extra):
+        (tmp_path / "own.mod").write_text(
+            f"var x a {'seen' * bool(extra)}; varexo e u; model(linear); x = 0.5*x(+1) + 0.2*x(-1) + a + u; "
+            f"a = {persistence}*a(-1) + 2*e; {extra} end; "
+            "shocks; var e; stderr 0.1; var u; stderr 0.3; corr e, u = 0.4; end; stoch_simul;"
+        )
+        values = wiggles("x").mask(lambda table: table > 0.4)
+        data = {"file": write(values), "observe": {"x": {"noise": 0.1}}}
+        return pl.run({"model": str(tmp_path / "own.mod"), "data": data}, only=TABLES)
+
+    results, reference = run(""), run("seen = e + 0.5*seen(-1) + x;")
+    for column in ("value", "std", "innovation"):
+        own, expected = (wide(one["smoothed"], column)[["e", "u"]] for one in (results, reference))
+        np.testing.assert_allclose(own, expected, atol=1e-7, equal_nan=False)
+    assert_adds_up(results)
+    assert len(pl.figures(results, only=["smoothed-shocks"])["smoothed-shocks"].axes) >= 1

@@ -59,8 +59,12 @@ class History:
         )
         exogenous = solved.matrices.layout.exogenous
         self.shocks = [name for name in solved.shocks if self._moves_something(name)]
-        self.names = [*solved.variables, *(name for name in self.shocks if name in exogenous)]
-        self._rows = [exogenous.index(name) for name in self.names[len(solved.variables) :]]
+        self.names = [*solved.variables, *self.shocks]
+        self._is_shock = np.array(self.shocks)[:, None] == np.array(exogenous)
+        # The e of `u = rho*u(-1) + e` is no state. Its place among the names, and among all shocks:
+        self._passing = {
+            self.names.index(name): solved.shocks.index(name) for name in self.shocks if name not in exogenous
+        }
 
     @property
     def log_likelihood(self) -> float:
@@ -103,12 +107,18 @@ class History:
     @cached_property
     def values(self) -> Array:
         """By period and name. A shock's value is its level, with what persists of earlier innovations."""
-        return np.einsum("tvx,tx->tv", self._readings[self._phases], self.states) + 0.0
+        values = np.einsum("tvx,tx->tv", self._readings[self._phases], self.states) + 0.0
+        for place in self._passing:
+            values[1:, place] = self.innovations[self.names[place]]
+        return values
 
     @cached_property
     def stds(self) -> Array:
         readings = (self._readings @ self.space.back)[self._phases]
-        return np.sqrt(((readings @ self.smoothed.covariances) * readings).sum(axis=2).clip(min=0))
+        variances = ((readings @ self.smoothed.covariances) * readings).sum(axis=2)
+        if self._passing:
+            variances[1:, list(self._passing)] = self._innovation_variances()[:, list(self._passing.values())]
+        return np.sqrt(variances.clip(min=0))
 
     @cached_property
     def unseen(self) -> list[str]:
@@ -138,11 +148,7 @@ class History:
     @cached_property
     def innovations(self) -> dict[str, Array]:
         """In the shocks' own units."""
-        calibration = self.solved.case.calibration
-        return {
-            name: self.standard_innovations[:, place] * calibration.value(shock.std) + 0.0
-            for place, (name, shock) in enumerate(self.solved.system.shocks.items())
-        }
+        return dict(zip(self.solved.shocks, (self.standard_innovations * self._sizes + 0.0).T, strict=True))
 
     def contributions(self) -> Array:
         """By period of the sample, name and shock. The last is the state before the sample, constants too."""
@@ -154,6 +160,8 @@ class History:
             parts = solution.transitions[self._phases[period]] @ parts
             parts[:, :-1] += solution.impact[:, columns] * innovations
             result[period] = self._readings[self._phases[period + 1]] @ parts
+        for place in self._passing:
+            result[:, place, self.shocks.index(self.names[place])] = self.values[1:, place]
         return result + 0.0
 
     def value(self, name: str, period: int) -> float | None:
@@ -188,8 +196,24 @@ class History:
     @cached_property
     def _readings(self) -> Array:
         outputs = self.solved.solution.outputs[:, : len(self.solved.variables)]
-        shocks = np.eye(outputs.shape[2])[self._rows]
+        shocks = self._is_shock @ np.eye(self._is_shock.shape[1], outputs.shape[2])
         return np.concatenate([outputs, np.broadcast_to(shocks, (len(outputs), *shocks.shape))], axis=1)
+
+    @cached_property
+    def _sizes(self) -> Array:
+        return np.array(
+            [self.solved.case.calibration.value(one.std) for one in self.solved.system.shocks.values()]
+        )
+
+    def _innovation_variances(self) -> Array:
+        """The data tell of the innovations only what they tell of the pushes that those give the state."""
+        root = square_root(self.solved.solution.correlation)
+        effects = self.space.motion.impact @ root
+        units = np.linalg.norm(effects, axis=1)
+        units[units <= 1e-9 * units.max()] = np.inf
+        back = root @ np.linalg.pinv(effects / units[:, None], 1e-7) / units
+        learnt = self.space.noise - self.smoothed.push_covariances[:-1]
+        return np.asarray((1 - ((back @ learnt) * back).sum(axis=2)) * self._sizes**2)
 
     def _moves_something(self, shock: str) -> bool:
         processes = self.solved.case.calibration.compiled.processes

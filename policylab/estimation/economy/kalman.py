@@ -26,6 +26,7 @@ class Smoothed(NamedTuple):
     log_likelihoods: Array
     states: Array
     covariances: Array
+    push_covariances: Array  # of what the next period's shocks add to the state
     forecasts: Array  # of each series, from the period before
     forecast_stds: Array  # infinite while the start is diffuse
     counted: int  # values in the likelihood
@@ -73,6 +74,7 @@ class Kalman:
             self._given_the_start(result),
             result.smoothed_state.T[:, : len(units)] * units,
             result.smoothed_state_cov.T[:, : len(units), : len(units)] * np.outer(units, units),
+            result.smoothed_state_disturbance_cov.T * np.outer(units, units),
             constants + np.einsum("tis,ts->ti", design, predicted),
             np.sqrt(variances.clip(min=0)),
             int(self._one_by_one(result)[2].sum()),
