@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from policylab.errors import InputError, unknown_name
 from policylab.results.results import Results
+from policylab.running.grid import as_shown
 from policylab.sections import Section, Whole
 
 NARROWEST, LOWEST, LARGEST = 2.5, 1.5, 30.0  # inches
@@ -75,11 +76,11 @@ class ChartChoices(Section):
         compared = scenario.get("compare", {})
         rivals = [list(scenario.get(key) or ()) for key in ("regimes", "models")]
         rivals[0] += ["overall"] * ("switching" in scenario)
-        rivals += [
-            [*compared.get(key, ()), *about.get("procedures", ()) * (key == "procedure")] for key in _LABELLED
-        ]
-        fixed = [scenario.get("parameters", {}).get(key) for key in _LABELLED]
-        others = [*about.get("parameters", ()), *filter(None, fixed)] * (kind == "economy")
+        for key in _LABELLED:
+            fixed = filter(None, [scenario.get("parameters", {}).get(key)])
+            known = about.get("procedures", ()) * (key == "procedure")
+            rivals.append(as_shown([*compared.get(key, ()), *fixed, *known]))
+        others = about.get("parameters", ()) if kind == "economy" else ()
         labelled: list[str] = [*variables, *shocks, *(name for own in rivals for name in own), *others]
         for what, given, known in (
             ("variable to chart", self.variables, variables),

@@ -13,7 +13,7 @@ from matplotlib.ticker import AutoMinorLocator, ScalarFormatter
 from PIL import Image, ImageFilter
 
 from policylab.report import canvas
-from policylab.report.files import write_report
+from policylab.report.files import figure_of, write_report
 from policylab.report.images import PNG_DPI, png_and_svg
 from policylab.report.style import look
 from policylab.results.results import Results
@@ -38,7 +38,7 @@ def sampler():
     canvas.log_scale(log, "x", [1, 2000])
     canvas.label(band, title="Two\nlines", x="Months", y="% a year")
     canvas.legend(figure, {"bars": canvas.bar_key(look(1))})
-    return figure
+    return canvas.drawn(lambda: figure)
 
 
 def saved(figure, **options):
@@ -80,7 +80,7 @@ def test_a_refilled_figure_gives_the_files_of_a_fresh_one(paper, tmp_path):
     with matplotlib.style.context("default"):
         for chart in charts[-3:]:
             written = (tmp_path / "figures" / f"{chart.name}.png").read_bytes()
-            assert gap(written, png_and_svg(chart.draw())[0]) <= 2, chart.name
+            assert gap(written, png_and_svg(figure_of(chart))[0]) <= 2, chart.name
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_user_may_change_a_panel_as_any_other(change, monkeypatch):
 
 
 def test_a_figure_survives_pickling_and_cropping(paper):
-    figure = contents_of(paper).charts()[4].draw()
+    figure = figure_of(contents_of(paper).charts()[4])
     first = saved(figure)
     assert gap(first, saved(figure)) == 0
     assert gap(first, saved(pickle.loads(pickle.dumps(figure)))) == 0

@@ -30,5 +30,5 @@ def faults(figure):
         if one[2].padded(-1).overlaps(other[2].padded(-1))
     ]
     boxes = [panel.bbox for panel in figure.axes if panel.get_visible()]
-    found += ["a flat panel"] * (min(box.height for box in boxes) < 18)
+    found += ["a flat panel"] * any(box.height < 18 for box in boxes)
     return found + ["panels overlap"] * any(one.overlaps(other) for one, other in combinations(boxes, 2))

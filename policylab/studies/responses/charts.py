@@ -25,7 +25,8 @@ from policylab.studies.shared.wording import first
 MOST_GRIDS = 6
 MOST_DIFFERENCE_GRIDS = 3
 MOST_SHOCKS = 4
-MOST_VARIABLES = 4
+# The default variables that choose the shocks and the differences, and how many of them each chart draws.
+JUDGED, DRAWN, DRAWN_DIFFERENCES = 5, 4, 3
 # Lines are hard to tell apart if none strays from the first by this share of the largest response.
 CLOSE = 0.3
 
@@ -34,7 +35,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
     table = run.ends("irf")
     if table is None or is_only_a_path(run):
         return
-    variables, written = run.main_variables(MOST_VARIABLES), table["shock"].nunique()
+    variables, written = run.main_variables(JUDGED), table["shock"].nunique()
     table = table[table["variable"].isin(variables)]
     shocks = (
         run.chosen_shocks(table["shock"].unique()) if "shocks" in run.chosen else _main_shocks(run, table)
@@ -45,7 +46,7 @@ def charts(run: Arrangement) -> Iterator[Chart]:
     groups, note = first(run.groups(table), MOST_GRIDS)
     timing = f", in month {table['shock_month'].iloc[0]} of the year" if "shock_month" in table else ""
     kind = "orthogonalised " * bool(run.about.get("orthogonalised"))
-    if len(shocks) < written or len(variables) < len(run.about["variables"]):
+    if len(shocks) < written or min(len(variables), DRAWN) < len(run.about["variables"]):
         note += f" irf.csv has every {'shock and ' * (written == len(run.about['shocks']))}variable."
     drawn = f"Responses to an {kind}innovation of one standard deviation{timing}"
     pages: list[Page] = []
@@ -71,6 +72,8 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 
 
 def _chart(run: Arrangement, name: str, caption: str, page: Page) -> Chart:
+    if "variables" not in run.chosen:
+        page = page.of_first(DRAWN_DIFFERENCES if page.are_differences else DRAWN)
     form = (run, *page.shocks, *page.variables, *page.looks.items(), page.has_markers)
     return Chart(name, caption, partial(_draw, run, page), form, partial(_refill, run, page))
 
@@ -135,11 +138,7 @@ def _differences(run: Arrangement, page: Page, shown: list[Any]) -> Page | None:
     shown += [gaps[:, row] for row in rows]
     gaps = np.where(np.abs(gaps) < 1e-9 * scales[:, None, None], 0.0, gaps)
     subtitle = f"Each response less that {under(run, next(iter(page.looks)))}, where the two nearly coincide"
-    variables = run.chosen.get("variables", page.variables[: MOST_VARIABLES - 1])
-    gaps = gaps[:, :, : len(variables)]
-    return replace(
-        page, variables=variables, responses=gaps, subtitle=subtitle, are_differences=True
-    ).of_rows(rows)
+    return replace(page, responses=gaps, subtitle=subtitle, are_differences=True).of_rows(rows)
 
 
 def _same(one: Any, other: Any, tolerance: Any) -> bool:

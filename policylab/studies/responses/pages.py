@@ -33,6 +33,9 @@ class Page:
     def sizes(self) -> Any:
         return np.abs(np.nan_to_num(self.responses))
 
+    def of_first(self, count: int) -> "Page":
+        return replace(self, variables=self.variables[:count], responses=self.responses[:, :, :count])
+
     def of_rows(self, rows: list[int]) -> "Page":
         return replace(self, shocks=[self.shocks[row] for row in rows], responses=self.responses[:, rows])
 

@@ -200,6 +200,7 @@ class Arrangement:
             return f"meetings in months {value}" if str(value).startswith("[") else f"{value} meetings a year"
         if name.startswith("switching.") and self.axis_name(name) != name:
             _, key, *regimes = name.split(".")
+            regimes = [self.labels.get(one, one) for one in regimes]
             return (
                 f"{regimes[0]} lasts {value:g}"
                 if key == "mean_duration"
@@ -235,6 +236,7 @@ class Arrangement:
         """A compared name within a sentence."""
         table, variable, side, goal = [*name.split("."), "", "", ""][:4]
         if table == "switching" and side:
+            side, goal = self.labels.get(side, side), self.labels.get(goal, goal)
             return f"the chance of {side} to {goal}" if goal else f"the mean duration of {side}"
         if table == "bounds" and side in ("min", "max"):
             return f"the {'floor' if side == 'min' else 'ceiling'} on the {self.noun(variable)}"
