@@ -41,7 +41,7 @@ def test_each_shock_is_drawn_alone(shock, monkeypatch):
     figures = []
     monkeypatch.setattr(views, "svg_image", lambda chart: figures.append(chart.draw()) or b"")
     views.charts({"sigma_eps": 1.0}, views.VIEWS["Responses"], shock)
-    assert len(figures[0].axes) == 5
+    assert len(figures[0].axes) == 4
     expected = policylab.solve(procedure="3MR", sigma_eps=1.0).impulse_responses(shock)["pi"]
     assert figures[0].axes[0].lines[-1].get_ydata() == pytest.approx(expected, abs=1e-9)
 

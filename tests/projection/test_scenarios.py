@@ -250,7 +250,7 @@ def test_the_report_tells_the_story_from_saved_results_and_marks_what_ignores_th
     bounded = ["time-at-bound", "projection", "fan-rr", "fan-1mr", "projection-meetings", "projection-curve"]
     assert {"volatility", "ranking"} <= marked and not marked & set(bounded)
     figures = pl.figures(loaded, only=[*bounded, "ranking"])
-    assert "ignore the bounds" in figures["ranking"].get_suptitle()
+    assert "ignore the bounds" in figures["ranking"].texts[1].get_text()
     assert figures["projection"].axes[0].lines[0].get_ydata()[:3].tolist() == pytest.approx(
         [3, 1.578904, 1], abs=1e-6
     )

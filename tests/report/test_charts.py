@@ -181,7 +181,7 @@ def test_a_map_shows_winners_ties_and_empty_cells(invented):
         sum(np.prod(np.ptp(one.vertices, axis=0)) for one in part.get_paths())
         for part in cells.collections[:5]
     ]
-    # RR, 1MR, 3MR, ties and undecided: each has its share of the two cells, of a quarter each, that hold draws.
+    # RR, 1MR, 3MR, ties and undecided: each has its share of the half of the map that holds draws.
     assert np.array(areas) / 0.5 == pytest.approx([0.375, 0.125, 0, 0.125, 0.375])
     assert margin.collections[0].get_array().tolist() == [[50, 100], [None, None]]
     assert bars(figures["win-shares"].axes[0]).ravel().tolist() == [37.5, 12.5, 0, 12.5, 37.5]

@@ -115,7 +115,8 @@ def _title(run: Arrangement, groups: Sequence[Group], goals: list[str]) -> str:
         size, change, label, base_label = max(gaps)
         return (
             f"For the same volatility of {y}, {x} is up to {percent(size)} "
-            f"{'more' if change > 0 else 'less'} volatile {under(run, label)} than {under(run, base_label)}"
+            f"{'more' if change > 0 else 'less'} volatile "
+            f"{under(run, label, rival)} than {under(run, base_label, rival)}"
         )
     spans = [between(table.loc[table["variable"] == name, "std"]) for name in goals]
     return f"The standard deviation of {x} runs from {spans[0]}, and that of {y} from {spans[1]}"

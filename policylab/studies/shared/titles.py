@@ -32,9 +32,9 @@ def the_shock(run: Arrangement, shock: str) -> str:
     return f"the {label[0].lower() + label[1:] if label[1:].islower() else label}"
 
 
-def under(run: Arrangement, label: str) -> str:
-    """A series within a sentence."""
-    return f"{_PREPOSITIONS.get(str(run.series), 'with')} {label}"
+def under(run: Arrangement, label: str, name: str | None = None) -> str:
+    """A series, or a value of another compared name, within a sentence."""
+    return f"{_PREPOSITIONS.get(str(name or run.series), 'with')} {label}"
 
 
 def in_words(run: Arrangement, axis: str) -> str:
