@@ -48,7 +48,7 @@ def in_words(run: Arrangement, axis: str) -> str:
 
 
 def signed(value: float, digits: int = 2) -> str:
-    return number(float(value), digits).replace("-", "−")
+    return number(round(float(value), 11), digits).replace("-", "−")
 
 
 def between(values: Any, form: Any = signed) -> str:
