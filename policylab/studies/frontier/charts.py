@@ -80,7 +80,7 @@ def _draw_frontiers(
             if overlaid:
                 keys[policy.label] = Line2D([], [], **Look(INK, "solid", "o", "").line(markers=True) | style)
                 if np.isfinite(end := finite(own)[-1]).all():
-                    canvas.remark(column[0], f" {policy.label}", *end)
+                    canvas.write(column[0], f"{policy.label}   ", *end, ha="right", va="top")
         canvas.label(
             column[0], title=group.label, x=f"{run.label(goals[0])}, std. dev. ({run.unit(goals[0])})"
         )
