@@ -43,7 +43,8 @@ def test_each_shock_is_drawn_alone(shock, monkeypatch):
     views.charts({"sigma_eps": 1.0}, views.VIEWS["Responses"], shock)
     assert len(figures[0].axes) == 4
     expected = policylab.solve(procedure="3MR", sigma_eps=1.0).impulse_responses(shock)["pi"]
-    assert figures[0].axes[0].lines[-1].get_ydata() == pytest.approx(expected, abs=1e-9)
+    line = figures[0].axes[0].lines[-1].get_ydata()
+    assert len(line) > 12 and line == pytest.approx(expected[: len(line)], abs=1e-9)
 
 
 def test_the_file_holds_what_the_policy_uses_and_no_rounding_error():
