@@ -1,12 +1,22 @@
-"""Redraw the charts that the README shows: python figures/redraw.py"""
+"""Redraw each picture in the docs by the command that the gallery gives for it: python figures/redraw.py"""
 
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
-import policylab
+from PIL import Image
 
-CHARTS = {"operating-procedures": "volatility", "curve-dillen": "history-turmoil-commitment"}
+HERE = Path(__file__).parent
+ENTRY = re.compile(r"^policylab (.*)\n```\n\n!\[.*\]\(\.\./figures/(.*)\)", re.MULTILINE)
 
 if __name__ == "__main__":
-    for scenario, chart in CHARTS.items():
-        figure = policylab.figures(policylab.run(scenario), only=[chart])[chart]
-        figure.savefig(Path(__file__).with_name(f"{chart}.png"), dpi=130)
+    for arguments, name in ENTRY.findall((HERE.parent / "docs/gallery.md").read_text(encoding="utf-8")):
+        with tempfile.TemporaryDirectory() as folder:
+            command = [sys.executable, "-m", "policylab", *shlex.split(arguments)]
+            subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+            (drawn,) = Path(folder).glob("results/figures/*.png")
+            Image.open(drawn).quantize().save(HERE / name, optimize=True)  # a palette keeps them small
+        print(name)
