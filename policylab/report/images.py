@@ -11,7 +11,7 @@ from matplotlib.backend_bases import FigureCanvasBase, GraphicsContextBase, Rend
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Bbox, Transform, TransformedPath
@@ -19,6 +19,7 @@ from matplotlib.transforms import Affine2D, Bbox, Transform, TransformedPath
 PNG_DPI = 170
 POINTS = 72  # to the inch: the unit of an SVG file
 _NO_METADATA: Any = {"Date": None, "Creator": None, "Type": None}
+_GLYPHS: dict[str, Any] = {}  # the outlines traced so far, by font and letter
 
 
 def png_and_svg(figure: Figure) -> tuple[bytes, bytes]:
@@ -156,9 +157,16 @@ def _extent(text: str, font: FontProperties, is_math: Any) -> tuple[float, float
 @lru_cache(1024)
 def _outline(text: str, font: FontProperties, is_math: Any) -> Path:
     """In points, from the start of the baseline."""
-    vertices, codes = text_to_path.get_text_path(font, text, is_math)
     scale = font.get_size_in_points() / text_to_path.FONT_SCALE
-    return Path(np.reshape(vertices, (-1, 2)) * scale, codes)
+    if is_math or not text.strip():
+        vertices, codes = text_to_path.get_text_path(font, text, is_math)
+        return Path(np.reshape(vertices, (-1, 2)) * scale, codes)
+    # `get_text_path` would trace every letter anew, and join them point by point.
+    face = get_font(findfont(font))
+    face.set_size(text_to_path.FONT_SCALE, text_to_path.DPI)
+    letters, shapes, _ = text_to_path.get_glyphs_with_font(face, text, _GLYPHS)
+    points = np.concatenate([shapes[letter][0] + (x, y) for letter, x, y, _ in letters])
+    return Path(points * scale, np.concatenate([shapes[letter][1] for letter, *_ in letters]))
 
 
 def _png(rgba: Any) -> bytes:
