@@ -130,6 +130,14 @@ def parameter_names(model: Model) -> tuple[str, ...]:
     return tuple(name for name in model._parameter_names if name not in model._options)
 
 
+def choices_in_words(model: Model) -> dict[str, dict[str, str]]:
+    """What the model says of its procedures and its other options' choices, by option."""
+    described: dict[str, dict[str, str]] = {}
+    for option, choice, words in model._source.descriptions:
+        described.setdefault(option, {})[choice] = words
+    return described
+
+
 def lagged_states(model: Model) -> tuple[str, ...]:
     return model._lagged_states
 

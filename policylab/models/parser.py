@@ -33,6 +33,7 @@ def parse(text: str, name: str) -> Source:
     statements: list[Statement] = []
     options: dict[str, list[str]] = {}
     header: dict[str, Any] = {}
+    described: list[tuple[Statement, str]] = []
     for number, line in _logical_lines(text, name):
         where = f"{name}, line {number}"
         try:
@@ -43,6 +44,8 @@ def parse(text: str, name: str) -> Source:
             raise InputError(f"{where}: {error}") from None
         if kind == "header":
             header.update(parts[0])
+        elif kind == "words":
+            described.append((Statement(where=where, condition=parts[0]), parts[1]))
         elif kind == "option":
             if parts[0] in options:
                 raise InputError(f"{where}: the option {parts[0]} is declared twice.")
@@ -54,8 +57,9 @@ def parse(text: str, name: str) -> Source:
             statements += [replace(statement, where=where, condition=condition) for statement in parsed]
         if len(statements) > MAX_STATEMENTS:
             raise InputError(f"{where}: a model may have at most {MAX_STATEMENTS} statements.")
-    for statement in statements:
+    for statement in (*statements, *(one for one, _ in described)):
         _check_condition(statement, options)
+    header["descriptions"] = tuple((*one.condition, words) for one, words in described if one.condition)
     if FURTHER.keys() & set(re.findall(r"\w+", text)):
         statements = _with_functions(statements)
     return Source(name, tuple(statements), tuple((key, tuple(options[key])) for key in options), **header)
@@ -160,6 +164,12 @@ class _Builder(Transformer):  # type: ignore[type-arg]
 
     def when(self, option: Token, choice: Token, statements: list[Statement]) -> tuple[Any, ...]:
         return "when", (str(option), str(choice)), statements
+
+    def procedure_words(self, name: Token, text: Token) -> tuple[Any, ...]:
+        return "words", ("procedure", str(name)), text[1:-1]
+
+    def choice_words(self, option: Token, choice: Token, text: Token) -> tuple[Any, ...]:
+        return "words", (str(option), str(choice)), text[1:-1]
 
     def statement(self, body: Any, label: Token | None, unit: Token | None, loops: Any) -> list[Statement]:
         extras = {"label": (label or '""')[1:-1], "unit": (unit or '""')[1:-1], "loops": loops or ()}

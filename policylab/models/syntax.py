@@ -288,6 +288,7 @@ class Source:
     statements: tuple[Statement, ...]
     options: tuple[tuple[str, tuple[str, ...]], ...] = ()
     title: str = ""
+    descriptions: tuple[tuple[str, str, str], ...] = ()  # an option, one of its choices, and that in words
     periods_per_year: int | None = None
     requires_stationarity: bool = False
     # Dynare's files may leave the instruments unnamed, and may have a loss without a discount.

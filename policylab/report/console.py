@@ -13,13 +13,17 @@ MOST_NOTES = 12
 
 
 def summary(contents: Contents) -> str:
-    """The title, the findings, the main tables and the notes, in lines of at most 80 characters."""
+    """The title, the findings in words, the main tables and the notes, in lines of at most 80 characters."""
     results = contents.results
     title = _wrap(results.title)
     blocks = [[*title, "=" * max(map(len, title), default=0)]]
     findings = contents.headlines()
     blocks += [_wrap(finding) for finding in findings[:1]]
     blocks.append([line for finding in findings[1:] for line in _wrap(finding, "- ")])
+    briefing = contents.briefing
+    blocks += [_wrap(f"Why: {reason}") for reason in briefing.reasons]
+    blocks.append([line for name, meaning in briefing.terms for line in _wrap(f"{name}: {meaning}", hang=2)])
+    blocks.append(_wrap(" ".join(briefing.methods)))
     blocks += [list(_table(table)) for table in contents.tables() if table.in_console]
     notes = list(results.notes[:MOST_NOTES])
     if hidden := len(results.notes[MOST_NOTES:]):
@@ -28,8 +32,8 @@ def summary(contents: Contents) -> str:
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
-def _wrap(text: str, bullet: str = "") -> list[str]:
-    indent = " " * len(bullet)
+def _wrap(text: str, bullet: str = "", hang: int = 0) -> list[str]:
+    indent = " " * (len(bullet) + hang)
     return textwrap.wrap(
         printable(text), WIDTH, initial_indent=bullet, subsequent_indent=indent, break_on_hyphens=False
     )
@@ -46,10 +50,18 @@ def _table(table: Table) -> Iterator[str]:
             yield _line(list(heading), widths, table.labels)
         yield "  ".join("-" * width for width in widths.values())
         for row in rows[:MOST_ROWS]:
-            yield _line([row[place] for place in run], widths, table.labels)
+            parts = [_label_lines(row[at], widths[at]) if at < table.labels else [row[at]] for at in run]
+            for line in zip_longest(*parts, fillvalue=""):
+                yield _line(list(line), widths, table.labels)
     if rows[MOST_ROWS:]:
         yield f"... and {len(rows) - MOST_ROWS:,} more rows."
     yield from _wrap(table.note)
+
+
+def _label_lines(text: str, width: int) -> list[str]:
+    """A long label takes up to three lines, and `_line` cuts the last."""
+    lines = textwrap.wrap(text, width) or [""]
+    return [*lines[:2], *filter(None, [" ".join(lines[2:])])]
 
 
 def _widths(table: Table, headings: list[str], run: list[int]) -> dict[int, int]:

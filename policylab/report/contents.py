@@ -1,10 +1,10 @@
 """What a report is made of, and how it is gathered from the studies that contribute to it."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
@@ -12,6 +12,8 @@ from policylab.results.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+FIRST_PAGE_FINDINGS = 720  # characters
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,28 @@ class Table:
     in_console: bool = False
 
 
+class Term(NamedTuple):
+    """A name that the findings use, and what it stands for."""
+
+    name: str
+    meaning: str
+
+
+class Caution(str):
+    """A finding that the first page never leaves out."""
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """The words of the first page. Findings that it has no room for are `further`."""
+
+    findings: list[str]
+    further: list[str]
+    terms: list[Term]
+    reasons: list[str]
+    methods: list[str]
+
+
 Named = TypeVar("Named", Chart, Table)
 View = TypeVar("View")
 
@@ -58,6 +82,7 @@ class Contributor(Generic[View]):
     """
 
     leads: ClassVar[bool] = False  # after its findings, the terminal shows only one more
+    stands_alone: ClassVar[bool] = False  # studies that do not lead answer another question than its own
 
     @staticmethod
     def view(results: Results) -> Any:
@@ -79,6 +104,24 @@ class Contributor(Generic[View]):
         return ()
 
     @staticmethod
+    def terms(run: View, /) -> Iterable[Term]:
+        return ()
+
+    @staticmethod
+    def reasons(run: View, /) -> Iterable[str]:
+        """Why a finding holds, where the numbers show it."""
+        return ()
+
+    @staticmethod
+    def methods(run: View, /) -> Iterable[str]:
+        return ()
+
+    @staticmethod
+    def labelled(run: View, table: Table, /) -> Table:
+        """One of its summaries, with words for the names that all of them share."""
+        return table
+
+    @staticmethod
     def summaries(run: View, /) -> Iterable[Table]:
         return ()
 
@@ -94,42 +137,81 @@ class Contents:
         self._parts = [(one, views[one.view]) for one in contributors]
 
     @cached_property
-    def _findings(self) -> list[tuple[bool, str]]:
+    def _findings(self) -> list[tuple[type[Contributor[Any]], str]]:
         return [
-            (one.leads, _joined(sentence, one.caveat(view)))
+            (one, type(sentence)(_joined(sentence, one.caveat(view))))
             for one, view in self._parts
             for sentence in one.findings(view)
         ]
 
     def findings(self) -> list[str]:
-        sentences = [sentence for _, sentence in self._findings]
+        return [*(sentence for _, sentence in self._findings), *self._on_the_cases()]
+
+    def _on_the_cases(self) -> Iterator[str]:
         record, tables = self.results.record, ", ".join(self.results.tables)
         cases, solved = (record["diagnostics"].get(key, 0) for key in ("cases", "solved"))
-        if tables and not sentences:
-            sentences.append(f"Solved {solved:,} case{'s' * (solved != 1)}, with these tables: {tables}.")
+        if tables and not self._findings:
+            yield f"Solved {solved:,} case{'s' * (solved != 1)}, with these tables: {tables}."
         if failed := cases - solved:
             was = "was" if failed == 1 else "were"
             excluded = f" or {was} left out" if record["scenario"].get("exclude") else ""
-            sentences.append(f"Of {cases:,} case{'s' * (cases != 1)}, {failed:,} {was} not solved{excluded}.")
-        return sentences
+            yield f"Of {cases:,} case{'s' * (cases != 1)}, {failed:,} {was} not solved{excluded}."
 
     def headlines(self) -> list[str]:
         """The findings that the terminal shows. A run is about its leading studies; the report has all."""
-        leading = sum(leads for leads, _ in self._findings)
-        return self.findings()[: leading + 1 if leading else None]
+        return [*(sentence for _, sentence in self._headlines), *self._on_the_cases()]
+
+    @property
+    def _headlines(self) -> list[tuple[type[Contributor[Any]], str]]:
+        leading = [part for part in self._findings if part[0].leads]
+        others = [part for part in self._findings if not part[0].leads]
+        return leading + others[: None if not leading else int(not leading[0][0].stands_alone)]
+
+    @cached_property
+    def _on_topic(self) -> list[tuple[type[Contributor[Any]], Any]]:
+        is_narrow = any(one.stands_alone for one, _ in self._headlines[:1])
+        return [(one, view) for one, view in self._parts if one.leads or not is_narrow]
+
+    @cached_property
+    def briefing(self) -> Briefing:
+        shown = _fitting(self._headlines)
+        parts = self._on_topic
+        return Briefing(
+            findings=[*shown, *self._on_the_cases()],
+            further=[sentence for _, sentence in self._findings if sentence not in shown],
+            terms=list(dict.fromkeys(term for one, view in parts for term in one.terms(view))),
+            reasons=[_joined(text, one.caveat(view)) for one, view in parts for text in one.reasons(view)],
+            methods=[text for one, view in parts for text in one.methods(view)],
+        )
 
     def tables(self) -> list[Table]:
         tables = (
-            replace(table, note=_joined(table.note, one.caveat(view)))
+            replace(one.labelled(view, table), note=_joined(table.note, one.caveat(view)))
             for one, view in self._parts
             for table in one.summaries(view)
+            if len(table.frame)
         )
-        return _with_file_names(table for table in tables if len(table.frame))
+        return _with_file_names(tables)
 
     def charts(self) -> list[Chart]:
         return _with_file_names(
             _with_caveat(chart, one.caveat(view)) for one, view in self._parts for chart in one.charts(view)
         )
+
+
+def _fitting(findings: Sequence[tuple[type[Contributor[Any]], str]]) -> list[str]:
+    """Every caution, and the first finding of each study that has a place; then more, while they fit."""
+    firsts: dict[type[Contributor[Any]], str] = {}
+    for one, text in findings:
+        if not isinstance(text, Caution):
+            firsts.setdefault(one, text)
+    kept = {text for _, text in findings if isinstance(text, Caution)}
+    kept |= set(list(firsts.values())[: None if any(one.leads for one in firsts) else 1])
+    for _, text in findings:
+        if sum(map(len, kept | {text})) > FIRST_PAGE_FINDINGS:
+            break
+        kept.add(text)
+    return [text for _, text in findings if text in kept]
 
 
 def _joined(text: str, caveat: str) -> str:

@@ -34,8 +34,11 @@ def _summary(sheet: Any, contents: Contents) -> None:
     results = contents.results
     sheet.column_dimensions["A"].width = 18
     sheet.append(_row(sheet, [results.title], BOLD))
-    for finding in contents.findings():
-        sheet.append(_row(sheet, [finding]))
+    briefing = contents.briefing
+    for sentence in (*contents.findings(), *briefing.reasons, *briefing.methods):
+        sheet.append(_row(sheet, [sentence]))
+    for term in briefing.terms:
+        sheet.append(_row(sheet, term))
     for table in contents.tables():
         sheet.append([])
         sheet.append(_row(sheet, [table.title], BOLD))

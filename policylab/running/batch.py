@@ -42,7 +42,7 @@ def run_batch(job: Job, groups: Sequence[Sequence[Point]]) -> Batch:
     batch = Batch(notes=list(dict.fromkeys(note for case in cases for note in case.notes)))
     for place, case in enumerate(cases):
         if (own := diagnostics[place]) is not None:
-            batch.diagnostics.append({"case": case.keys, **own})
+            batch.diagnostics.append({"case": case.keys, **own, **case.diagnostics})
         for cause in case.failures:
             batch.failures.append(
                 {"case": dict(case.keys) or {"model": job.kind.scenario.model}, "cause": cause}

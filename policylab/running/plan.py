@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
@@ -17,6 +18,7 @@ from policylab.sections import Section
 
 AnySection = TypeVar("AnySection", bound=Section)
 REASON = "reason"
+MOST_DESCRIBED = 1000  # values of one compared name
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,13 @@ def make_plan(
     grid = _make_grid(kind.scenario, kind)
     kind.settle(grid)
     notes += regime_notes(kind.scenario.regimes, kind.scenario.varied, "varied")
+    if (notes or any(key.startswith("regimes.") for key in file_keys)) and (
+        words := kind.scenario.descriptions
+    ):
+        # The regimes' own values have been replaced, so what was said of them may no longer hold.
+        kept = without(words, set(kind.scenario.regimes))
+        kind.scenario = kind.scenario.model_copy(update={"descriptions": kept or None})
+    notes += [] if overrides else _description_notes(kind.scenario, grid)
     notes += [*_exclusion_notes(kind.scenario, grid), *kind.notes]
     return Plan(kind, sections, grid, _checked_cases(grid, kind), tuple(notes), document.folder)
 
@@ -91,6 +100,9 @@ def _cleaned(scenario: Scenario, kind: Kind[Any, Any]) -> Scenario:
                 return str(value) if name == REASON else choose(name, value, scenario.regimes or ["base"])
             return kind.clean(name, value)
         except InputError as error:
+            if name == "description" and section.startswith("regimes."):
+                hint = f'{section.removeprefix("regimes.")} = "..."'
+                raise InputError(f"In [{section}]: describe it under [descriptions], as {hint}.") from None
             raise InputError(f"In [{section}]: {error}") from None
 
     def table(section: str, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -140,6 +152,16 @@ def _exclusion_notes(scenario: Scenario, grid: Grid) -> list[str]:
     if notes and not any(map(grid.includes, grid)):
         raise InputError(f"[[exclude]] leaves no case to run; --set 'exclude=[]' lifts it. {' '.join(notes)}")
     return notes
+
+
+def _description_notes(scenario: Scenario, grid: Grid) -> list[str]:
+    if not scenario.descriptions:
+        return []
+    points = (point for axis in grid.axes for point in islice(axis, MOST_DESCRIBED))
+    known = {str(value) for point in points for part in point for value in part.values()}
+    known |= {part for name in known for part in name.split("/")} | {*scenario.regimes, *grid.key_columns}
+    idle = [name for name in scenario.descriptions if name not in known]
+    return [f"[descriptions] has {name!r}, but nothing in this run has that name." for name in idle]
 
 
 def _checked_cases(grid: Grid, kind: Kind[AnyCase, Any]) -> list[tuple[Point, AnyCase]]:

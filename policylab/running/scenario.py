@@ -45,6 +45,7 @@ class Scenario(Section):
 
     title: str | None = None
     description: str | None = None
+    descriptions: dict[str, str] | None = None  # of regimes, procedures and other compared choices, by name
     model: str = ""
     parameters: dict[str, Any] = Field(default_factory=dict)
     regimes: dict[str, dict[str, Any]] = Field(default_factory=dict)

@@ -32,6 +32,7 @@ class CaseRows:
     tables: dict[str, Columns] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
+    diagnostics: dict[str, Any] = field(default_factory=dict)  # for the record, which a sweep's leaves out
 
 
 class Remarks(NamedTuple):

@@ -22,6 +22,7 @@ from policylab.studies.filtering.study import Filtering
 from policylab.studies.fitting.study import FitStudy
 from policylab.studies.frontier.study import Frontier
 from policylab.studies.implied_path.study import ImpliedPathStudy
+from policylab.studies.overview.study import Overview
 from policylab.studies.pricing.study import PricerStudy
 from policylab.studies.projection.study import Projections
 from policylab.studies.ranking.study import Ranking
@@ -39,6 +40,7 @@ from policylab.studies.volatility.study import Volatility
 StudyType = type[Study[Any, Any, Any]]
 # In the order of the report.
 STUDIES: list[StudyType] = [
+    Overview,
     Estimates,
     Counterfactuals,
     TwoStep,

@@ -13,6 +13,7 @@ from policylab.running.plan import Plan
 from policylab.running.scenario import listed_values
 from policylab.running.work import Work
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.labels import with_labels
 from policylab.studies.shared.unbounded import at_first_variations
 
 MAX_STEPS = 200
@@ -29,6 +30,8 @@ class EconomyStudy(Study[Case, Solved, Arrangement]):
     def view(results: Results) -> Arrangement:
         return Arrangement(at_first_variations(results))
 
+    labelled = staticmethod(with_labels)
+
     @classmethod
     def caveat(cls, run: Arrangement) -> str:
         return "Exact figures ignore the bounds." * bool(run.about.get("has_bounds"))
@@ -37,7 +40,7 @@ class EconomyStudy(Study[Case, Solved, Arrangement]):
 class BoundedStudy(EconomyStudy):
     """One in whose tables the bounds hold."""
 
-    leads = True
+    leads = stands_alone = True
 
     @staticmethod
     def view(results: Results) -> Arrangement:

@@ -15,7 +15,7 @@ from policylab.kinds.members import EVERY_MODEL, NO_MODEL
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec, tidy
-from policylab.studies.across_models.summary import findings, summaries
+from policylab.studies.across_models.summary import findings, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement, percent_change
 from policylab.studies.study import EconomyStudy
 
@@ -28,7 +28,9 @@ class AcrossModels(EconomyStudy):
             needs="[models], and a [rule] that some case follows",
         ),
     )
+    leads = stands_alone = True
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms = staticmethod(terms)
 
     def __init__(self, plan: Plan[Case]) -> None:
         policies = {case.policy for case in plan.cases if isinstance(case, FamilyCase)}

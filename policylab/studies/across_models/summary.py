@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from policylab.economy.rules.family import AVERAGE, WORST
-from policylab.report.contents import Table
+from policylab.report.contents import Table, Term
 from policylab.report.words import listed, number, percent, share
 from policylab.studies.across_models.trials import GIVEN, NAMES, Trials, best_for, capitalised, trials
 from policylab.studies.shared.arrangement import Arrangement
@@ -98,6 +98,11 @@ def _cost(setting: Trials, rule: str) -> str:
     return f"is at most {percent(excess.max())} above a model's lowest loss, in {excess.idxmax()}"
 
 
+def terms(run: Arrangement) -> Iterator[Term]:
+    if any(one.has_losses for one in trials(run)):
+        yield Term("loss", "the scenario's one measure for all the models, on average in the long run")
+
+
 def summaries(run: Arrangement) -> Iterator[Table]:
     settings, cut = first(trials(run), MOST_TABLED)
     if not settings:
@@ -107,7 +112,7 @@ def summaries(run: Arrangement) -> Iterator[Table]:
         note = "The lowest is that of the best rule of the same form for that model."
         title = "Each rule's loss in each model, % above the lowest there"
         yield _table("across-models", title, settings, "excess", note + cut, in_console=True)
-    note = "The unconditional mean of the common loss." * any(one.has_losses for one in settings)
+    note = "The long-run average of the common loss." * any(one.has_losses for one in settings)
     title = f"Each rule's {'loss' if note else 'solution'} in each model"
     yield _table("losses-across-models", title, settings, "losses", note + cut, in_console=not has_excess)
 

@@ -11,7 +11,7 @@ from policylab.errors import InputError, PolicyLabError, unknown_name
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
-from policylab.studies.counterfactual.summary import findings, summaries
+from policylab.studies.counterfactual.summary import findings, methods, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import VariedTables, distinct_cases
 from policylab.studies.shared.observed import observed_kind
@@ -27,6 +27,7 @@ class Counterfactuals(BoundedStudy):
         TableSpec("counterfactual_losses", "criterion actual loss periods_at_bound", _NEEDS),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._kind, self._notes = observed_kind(plan, "counterfactual"), list[str]()

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from policylab.report.contents import Table
+from policylab.report.contents import Table, Term
 from policylab.report.words import counted, listed, number, percent
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group, percent_change
+from policylab.studies.shared.labels import loss_words
 from policylab.studies.shared.observed import actual_case, marked, period_name, period_words
 from policylab.studies.shared.wording import MOST_SENTENCES, first_note, opening
 
@@ -17,23 +18,11 @@ SAME = 1e-7
 
 def findings(run: Arrangement) -> Iterator[str]:
     paths, losses = run.table("counterfactual"), _losses(run)
-    if paths is not None or losses is not None:
-        start = f" from {period_words(run, paths['date'].iloc[0])}" if paths is not None else ""
-        without = run.scenario["counterfactual"]["without"]
-        sample = "simulated sample" if run.about["data"]["simulated"] else "data"
-        yield (
-            f"The shocks that {actual_case(run)} finds in the {sample} are replayed{start}"
-            f"{f', without {listed(without)}' * bool(without)}."
-        )
+    start = f" from {period_words(run, paths['date'].iloc[0])}" if paths is not None else ""
     for group in run.groups(losses)[:MOST_SENTENCES] if losses is not None else ():
         changes = [_change(line.label, line.rows) for line in run.lines(group.rows)]
-        name = (
-            "common yardstick"
-            if losses is not None and losses["criterion"].iloc[0] == "yardstick"
-            else "loss"
-        )
         ranges = " The ranges hold 90% of the draws." * bool(run.sampled)
-        yield opening(run, group.keys, f"the {name} would have been {listed(changes)}.{ranges}")
+        yield opening(run, group.keys, f"the loss{start} would have been {listed(changes)}.{ranges}")
     if paths is not None and not run.sampled:
         yield from _largest_gaps(run, paths)
 
@@ -52,7 +41,7 @@ def headline(run: Arrangement, group: Group, start: str) -> str:
         return plain
     best = f"{percent(abs(changes[0]))} {'higher' if changes[0] > 0 else 'lower'}"
     return (
-        f"From {period_words(run, start)}, the {losses['criterion'].iloc[0]} would have been "
+        f"From {period_words(run, start)}, the loss would have been "
         f"{'at best ' * bool(ranked[1:])}{best}{f', under {ranked[0].label}' * bool(ranked[0].label)}"
     )
 
@@ -100,6 +89,22 @@ def _largest_gaps(run: Arrangement, paths: pd.DataFrame) -> Iterator[str]:
             yield opening(run, case.keys, f"the largest gaps from history are: {listed(clauses)}.{held}")
 
 
+def terms(run: Arrangement) -> Iterator[Term]:
+    if (losses := _losses(run)) is not None:
+        meaning = loss_words(run, losses["criterion"].iloc[0])
+        yield Term("loss", f"{meaning}, on average over the replayed periods; lower is better")
+
+
+def methods(run: Arrangement) -> Iterator[str]:
+    if "counterfactual" in run.results or "counterfactual_losses" in run.results:
+        without = [run.shock_label(name) for name in run.scenario["counterfactual"]["without"]]
+        sample = "simulated sample" if run.about["data"]["simulated"] else "data"
+        yield (
+            f"The shocks that the model finds in the {sample}, under {actual_case(run)}, are replayed in "
+            f"each case{f', without these: {listed(without)}' * bool(without)}."
+        )
+
+
 def summaries(run: Arrangement) -> Iterator[Table]:
     if (losses := _losses(run)) is None:
         return
@@ -117,7 +122,7 @@ def summaries(run: Arrangement) -> Iterator[Table]:
     frame = pd.DataFrame(rows)
     yield Table(
         "counterfactual",
-        marked(run, f"The mean {losses['criterion'].iloc[0]} over the replayed periods"),
+        marked(run, "The mean loss over the replayed periods"),
         frame if losses["periods_at_bound"].any() else frame.iloc[:, :-1],
         max(len(run.varied), 1),
         "Each is the median over the draws." * bool(run.sampled) + first_note(MOST_ROWS, len(cases), "cases"),

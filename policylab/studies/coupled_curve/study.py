@@ -8,7 +8,7 @@ from policylab.errors import InputError, PolicyLabError
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec
-from policylab.studies.coupled_curve.summary import findings, summaries
+from policylab.studies.coupled_curve.summary import findings, methods, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.term_structure import CalendarSection, TermStructure, coupled_design
 from policylab.studies.study import EconomyStudy
@@ -37,6 +37,7 @@ class CoupledCurve(EconomyStudy):
     )
     leads = True
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         section, calendar = plan.section(TermStructure), plan.section(CalendarSection)

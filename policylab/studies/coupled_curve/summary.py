@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from policylab.report.contents import Table
+from policylab.report.contents import Table, Term
 from policylab.report.words import listed, number, percent
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group, percent_change
 from policylab.studies.shared.wording import opening
@@ -42,19 +42,23 @@ def maturity(months: float) -> str:
 def findings(run: Arrangement) -> Iterator[str]:
     if (table := run.ends("curve_volatility")) is None:
         return
-    pricer, levels = PRICERS[run.about["term_structure"]["pricer"]], table[table["measure"] == "level"]
+    levels = table[table["measure"] == "level"]
     if not np.isfinite(levels["riskless"]).any():
         return
     ends = levels["maturity_months"].agg(["min", "max"])
     spans = [
         f"{_span(levels['riskless'][levels['maturity_months'] == one])} at {maturity(one)}" for one in ends
     ]
-    yield (
-        f"With {pricer} pricer, the standard deviation of riskless yields, in % a year, is "
-        f"{listed(dict.fromkeys(spans))}."
-    )
-    for group in run.groups(levels)[:MOST_SETTINGS]:
+    # The setting in which the cases differ most has the most to say.
+    for group in sorted(run.groups(levels)[:MOST_SETTINGS], key=_largest_difference, reverse=True):
         yield from _against_the_first(run, group)
+    yield f"The standard deviation of riskless yields, in % a year, is {listed(dict.fromkeys(spans))}."
+
+
+def _largest_difference(group: Group) -> float:
+    """In percentage points, at any one maturity."""
+    values = group.rows.groupby("maturity_months")[list(CURVES)]
+    return float(np.nan_to_num((values.max() - values.min()).to_numpy(), posinf=0).max(initial=0))
 
 
 def _span(values: pd.Series) -> str:
@@ -90,13 +94,28 @@ def _effects(changes: dict[str, pd.Series]) -> Iterator[str]:
     for wanted, verb in ((-1, "steadies"), (1, "unsettles")):
         if matching := [(curve, run) for sign, curve, run in runs if sign == wanted]:
             curve, run = max(matching, key=lambda one: one[1].abs().max())
-            size = f"{'+' if wanted > 0 else '−'}{percent(run.abs().max())}"
+            size = f"{percent(run.abs().max())} {'more' if wanted > 0 else 'less'} volatile"
             if len(run) == 1:
                 yield f"{verb} the {curve} rate at {maturity(run.index[0])} ({size})"
             elif len(run) == len(changes[curve]):
                 yield f"{verb} the whole {curve} curve (up to {size})"
             else:
                 yield f"{verb} {curve} rates most at {maturity(run.abs().idxmax())} ({size})"
+
+
+def terms(run: Arrangement) -> Iterator[Term]:
+    if (table := run.of_cases("curve_volatility")) is not None:
+        yield Term("riskless curve", "yields priced from the policy rate's coming steps at meetings")
+        if table["market"].notna().any():
+            yield Term("market curve", "those yields with the economy's risk premiums added")
+
+
+def methods(run: Arrangement) -> Iterator[str]:
+    if design := run.about.get("term_structure"):
+        yield (
+            f"Yields are from {PRICERS[design['pricer']]} pricer, which moves the policy rate in steps "
+            "towards the rate that the economy asks for."
+        )
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
@@ -109,14 +128,14 @@ def summaries(run: Arrangement) -> Iterator[Table]:
             quoted = rows.dropna(subset=curve)
             for months in nearest(quoted["maturity_months"], _SHOWN_MONTHS[curve]):
                 at = rows[rows["maturity_months"] == months]
-                columns[f"{curve} {months:g}m"] = at[curve].to_numpy()
+                columns[f"{curve.capitalize()}, {maturity(months)}"] = at[curve].to_numpy()
         cases = rows.drop_duplicates(keys)[keys].reset_index(drop=True)
         yield Table(
             f"curve-volatility-{measure}",
             f"Standard deviations of yield {meaning}",
             cases.assign(**columns),
             labels=len(keys),
-            note="% a year, by maturity in months, with the noise of the stepped decisions.",
+            note="% a year, with the noise of the stepped decisions.",
             decimals=dict.fromkeys(columns, 3),
             in_console=measure == "level",
         )

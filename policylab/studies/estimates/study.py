@@ -10,7 +10,7 @@ from policylab.report.contents import Chart
 from policylab.results.results import describe_case
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Columns, Remarks, TableSpec, tidy
-from policylab.studies.estimates.summary import findings, summaries
+from policylab.studies.estimates.summary import findings, methods, summaries
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.observed import observed_kind, under
 from policylab.studies.study import BoundedStudy
@@ -38,6 +38,7 @@ class Estimates(BoundedStudy):
         TableSpec("posterior", needs=f"{_NEEDS}, with draws"),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    methods = staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._kind = observed_kind(plan, "estimate")

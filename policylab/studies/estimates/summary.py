@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from policylab.report.contents import Table
-from policylab.report.words import counted, listed, share
+from policylab.report.contents import Caution, Table
+from policylab.report.words import counted, listed, number, share
 from policylab.results.results import describe_case
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group
+from policylab.studies.shared.labels import parameter_heading, parameter_words
 from policylab.studies.shared.observed import (
     UNLIKE_ROOTS,
     actual_case,
@@ -28,20 +29,19 @@ MOST_TABLES = 6
 def findings(run: Arrangement) -> Iterator[str]:
     source = run.about.get("from_estimate")
     cases = readings(run, run.table("estimates"))
-    yield from _warnings(run, cases)
-    if cases:
-        yield _what_was_done(run, cases)
+    yield from map(Caution, _warnings(run, cases))
     evidence = _by_evidence(run)
     if evidence[1:]:
         yield _comparison(evidence)
     if run.about.get("estimates", ())[1:] and run.table("ranking") is not None:
-        yield (
-            "Each case is at its own estimate, so the losses below are those of different economies. To rank "
+        yield Caution(
+            "Each case is at its own estimate, so their losses are those of different economies. To rank "
             "policies in one economy, start another scenario from one estimate, or add [counterfactual]."
         )
     best = next((one for one in cases if evidence and one.label == evidence[0].label), cases and cases[0])
     if best:
-        yield from _learning(best, f"Under {best.label}, the" if cases[1:] else "The")
+        yield _best_learnt(run, best, f"Under {best.label}, the" if cases[1:] else "The")
+        yield from _learning(run, best, f"Under {best.label}, the" if cases[1:] else "The")
     for one in evidence[:MOST_SENTENCES]:
         if (solved := one.rows["prior_solved"].iloc[0]) < MOSTLY_SOLVED:
             yield (
@@ -93,7 +93,7 @@ def _what_was_done(run: Arrangement, cases: list[Group]) -> str:
     count = len(cases[0].rows)
     where = f"each of {len(cases)} cases" if cases[1:] else cases[0].label or actual_case(run)
     sentence = (
-        f"{counted(count, 'parameter')} {'were' if count > 1 else 'was'} estimated on "
+        f"{counted(count, 'parameter')} {'were' if count > 1 else 'was'} estimated by Bayesian methods on "
         f"{sample_words(run)}, under {where}."
     )
     if not request["draws"]:
@@ -109,13 +109,24 @@ def _what_was_done(run: Arrangement, cases: list[Group]) -> str:
     return f"{sentence} Other tables are at the mode."
 
 
-def _learning(case: Group, start: str) -> Iterator[str]:
+def _best_learnt(run: Arrangement, case: Group, start: str) -> str:
+    row = case.rows.sort_values("moved", ascending=False, kind="stable").iloc[0]
+    has_range = np.isfinite([row["lower"], row["upper"]]).all()
+    within = f", with a 90% range from {number(row['lower'])} to {number(row['upper'])}" * bool(has_range)
+    name = parameter_words(run, row["parameter"])
+    if len(case.rows) == 1 or not row["moved"] >= UNMOVED:
+        return f"{start} likeliest value of {name} is {number(row['mode'])}{within}."
+    return f"{start} data say most about {name}: its likeliest value is {number(row['mode'])}{within}."
+
+
+def _learning(run: Arrangement, case: Group, start: str) -> Iterator[str]:
     rows = case.rows.dropna(subset="moved")
+    rows = rows.assign(parameter=[parameter_words(run, name) for name in rows["parameter"]])
     if unmoved := list(rows.loc[rows["moved"] < UNMOVED, "parameter"]):
-        yield f"{start} data hardly moved {listed(unmoved, 12)}: there the estimate is the prior."
+        yield f"{start} data hardly moved {listed(unmoved)}: there the estimate is the prior."
     if far := list(rows.loc[rows["moved"] > FAR_OUT, "parameter"]):
         yield (
-            f"{start} data pulled {listed(far, 12)} far into the prior's tail. Either the prior is wrong, "
+            f"{start} data pulled {listed(far)} far into the prior's tail. Either the prior is wrong, "
             "or the parameter makes up for a fault of the model."
         )
 
@@ -183,6 +194,11 @@ def _chances(run: Arrangement, source: dict[str, str]) -> Iterator[str]:
         yield opening(run, group.keys, sentence)
 
 
+def methods(run: Arrangement) -> Iterator[str]:
+    if cases := readings(run, run.table("estimates")):
+        yield _what_was_done(run, cases)
+
+
 def summaries(run: Arrangement) -> Iterator[Table]:
     evidence = _by_evidence(run)
     if evidence:
@@ -231,10 +247,11 @@ def _parameters(run: Arrangement, case: Group, *, in_console: bool) -> Table:
         "r_hat": "R-hat",
         "effective_draws": "Effective draws",
     }
+    rows = case.rows.assign(parameter=[parameter_heading(run, name) for name in case.rows["parameter"]])
     return Table(
         f"estimates-{case.label}",
         marked(run, "Prior and posterior", case.label),
-        case.rows[[name for name in names if name in case.rows]].rename(columns=names),
+        rows[[name for name in names if name in rows]].rename(columns=names),
         note="Moved is the most by which the data changed the probability of lying below any one value: "
         "0 for nothing learnt, and 1 for no overlap.",
         decimals={"Moved": 2, "Effective draws": 0},

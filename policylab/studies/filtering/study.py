@@ -11,7 +11,7 @@ from policylab.errors import PolicyLabError
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Columns, Remarks, TableSpec, tidy
-from policylab.studies.filtering.summary import INITIAL, findings, summaries
+from policylab.studies.filtering.summary import INITIAL, findings, methods, summaries
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.observed import observed_kind, under
 from policylab.studies.study import BoundedStudy
@@ -30,6 +30,7 @@ class Filtering(BoundedStudy):
         TableSpec("decomposition", "date variable shock contribution", _NEEDS, is_long=True),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    methods = staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._kind = observed_kind(plan)

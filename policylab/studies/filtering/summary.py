@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from policylab.report.contents import Table
-from policylab.report.words import counted, listed, share
+from policylab.report.words import capitalised, counted, listed, share
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.observed import (
     UNLIKE_ROOTS,
@@ -49,7 +49,7 @@ def findings(run: Arrangement) -> Iterator[str]:
     where = f"Under {best.label}, " * bool(cases[1:])
     if (observed := run.table("observed")) is not None:
         rows = matching(observed, best)
-        yield _capitalised(where + _verdict(run, fit(rows)))
+        yield capitalised(where + _verdict(run, fit(rows)))
         yield from _outliers(run, rows)
     if (decomposition := run.table("decomposition")) is not None:
         rows, clauses = matching(decomposition, best), []
@@ -58,9 +58,14 @@ def findings(run: Arrangement) -> Iterator[str]:
             if len(shares):
                 clauses.append(f"{run.noun(name)}, {shares.idxmax().lower()} ({share(shares.max(), 1)})")
         if clauses:
-            yield _capitalised(
+            yield capitalised(
                 f"{where}the largest part in each variable's swings is: for {'; for '.join(clauses)}."
             )
+
+
+def methods(run: Arrangement) -> Iterator[str]:
+    if "data" in run.about and not {"estimate", "counterfactual"} & set(run.scenario):
+        yield f"The Kalman filter and smoother read {sample_words(run)} through it."
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
@@ -170,7 +175,3 @@ def _height(case: Group) -> float:
 
 def _size(values: np.ndarray) -> float:
     return float(np.sqrt(np.mean(values**2))) if len(values) else np.nan
-
-
-def _capitalised(sentence: str) -> str:
-    return sentence[0].upper() + sentence[1:]

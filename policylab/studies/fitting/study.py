@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from policylab.report.contents import Chart, Table
+from policylab.report.contents import Chart, Table, Term
 from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec
@@ -51,6 +51,18 @@ class FitStudy(Study[Any, "Fit", Results]):
         from policylab.studies.fitting.summary import findings
 
         return findings(run)
+
+    @staticmethod
+    def terms(run: Results) -> Iterator[Term]:
+        from policylab.studies.fitting.summary import terms
+
+        return terms(run)
+
+    @staticmethod
+    def methods(run: Results) -> Iterator[str]:
+        from policylab.studies.fitting.summary import methods
+
+        return methods(run)
 
     @staticmethod
     def summaries(run: Results) -> Iterator[Table]:

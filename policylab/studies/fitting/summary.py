@@ -6,10 +6,11 @@ import pandas as pd
 
 from policylab.data.labels import maturity_name
 from policylab.data.understood import HEADINGS, Understood, condensed
-from policylab.report.contents import Table
-from policylab.report.words import counted, listed, number, share
+from policylab.report.contents import Caution, Table, Term
+from policylab.report.words import capitalised, counted, listed, number, share
 from policylab.results.results import Results
 from policylab.studies.fitting.piazzesi_summary import piazzesi_findings, piazzesi_summaries
+from policylab.studies.shared.pricers import pricer_words
 
 _ERROR_HEADINGS = {
     "mean_absolute_bp": "Model",
@@ -29,13 +30,12 @@ def findings(results: Results) -> Iterator[str]:
         f"{sample['frequency']} dates of {what} at {listed(map(maturity_name, sample['maturities']), 12)}."
     )
     caveats = record.get("caveats", [])
-    yield from caveats
+    yield from map(Caution, caveats)
     if figures["converged"]:
         yield lead
-        yield f"Method: {record['method']}. {figures['message']}"
     else:
-        yield f"The fit did not converge, so these are not estimates. {figures['message']}"
-        yield f"Method: {record['method']}. {lead}"
+        yield Caution(f"The fit did not converge, so these are not estimates. {figures['message']}")
+        yield lead
     if figures["nelson_siegel_bp"] is not None:
         yield (
             "A Nelson-Siegel curve, with three factors chosen freely on every date, leaves "
@@ -51,9 +51,23 @@ def findings(results: Results) -> Iterator[str]:
     yield from _recovery(results["parameters"])
     if "cycles" in results:
         yield from _phases(results["cycles"])
-    yield from (f"Warning: {warning}" for warning in record["warnings"] if warning not in caveats)
+    yield from (Caution(f"Warning: {warning}") for warning in record["warnings"] if warning not in caveats)
     if results.record["model"] == "piazzesi":
         yield from piazzesi_findings(results)
+
+
+def terms(results: Results) -> Iterator[Term]:
+    yield Term("error", "an observed yield less the model's; a basis point (bp) is 0.01 percentage points")
+    if results.record["diagnostics"]["nelson_siegel_bp"] is not None:
+        yield Term("Nelson-Siegel", "a flexible curve with no theory of policy, as a benchmark")
+
+
+def methods(results: Results) -> Iterator[str]:
+    record = results.record
+    yield pricer_words(record["model"])
+    yield f"Fitted by: {record['method']}."
+    if record["diagnostics"]["converged"]:
+        yield record["diagnostics"]["message"]
 
 
 def summaries(results: Results) -> Iterator[Table]:
@@ -103,7 +117,12 @@ def _parameters(table: pd.DataFrame) -> Table:
     fixed, parameters = table[table["status"] == "fixed"], table[table["status"] != "fixed"]
     frame = pd.DataFrame(
         {
-            "Parameter": parameters["parameter"],
+            "Parameter": [
+                f"{capitalised(row.meaning)} ({row.parameter})"
+                if isinstance(row.meaning, str) and row.meaning
+                else row.parameter
+                for row in parameters.itertuples()
+            ],
             "Value": [_figure(value, 4) for value in parameters["value"]],
             "Standard error": [_figure(value, 2) for value in parameters["standard_error"]],
         }
@@ -111,7 +130,7 @@ def _parameters(table: pd.DataFrame) -> Table:
     if "true_value" in parameters:
         frame["True value"] = [_figure(value, 4) for value in parameters["true_value"]]
     frame["Status"] = parameters["status"]
-    note = "In the pricer's own units. parameters.csv says what each one means."
+    note = "In the pricer's own units."
     if len(fixed):
         note += f" Fixed: {listed((f'{row.parameter} = {row.value:.4g}' for row in fixed.itertuples()), 8)}."
     return Table("parameters", "Parameters", frame, note=note, in_console=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from policylab.report.words import listed
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.labels import parameter_words, subject
 from policylab.studies.shared.wording import span
 
 
@@ -15,9 +16,10 @@ def findings(run: Arrangement) -> Iterator[str]:
         return
     finite = table[np.isfinite(table["std"])]
     reach = {name: finite.loc[finite["variable"] == name, "std"] for name in (design["x"], design["y"])}
-    parts = [f"{span(std)} for {run.noun(name)}" for name, std in reach.items() if len(std)]
+    parts = [f"{span(std)} for {subject(run, name)}" for name, std in reach.items() if len(std)]
     if parts:
         yield (
-            f"Along the frontiers, as {design['weight']} runs from {table['weight'].min():g} to "
-            f"{table['weight'].max():g}, the standard deviation spans {listed(parts)}."
+            f"Along the frontiers, as {parameter_words(run, design['weight'])} runs from "
+            f"{table['weight'].min():g} to {table['weight'].max():g}, the standard deviation spans "
+            f"{listed(parts)}."
         )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from policylab.report.contents import Chart
 from policylab.results.results import Results
 from policylab.running.work import CaseRows, TableSpec
-from policylab.studies.implied_path.summary import findings, summaries
+from policylab.studies.implied_path.summary import findings, methods, summaries, terms
 from policylab.studies.study import Study
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ class ImpliedPathStudy(Study[Any, "Outlook", Results]):
     kind = "implied"
     tables = tuple(map(TableSpec, ("path", "probabilities", "errors", "curve")))
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def tabulate(self, solved: "Outlook", rows: CaseRows) -> None:
         from policylab.studies.implied_path.tables import tables

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from policylab.market.probabilities import two_nearest_steps
-from policylab.report.contents import Table
+from policylab.report.contents import Caution, Table, Term
 from policylab.report.words import counted, listed
 from policylab.results.results import Results
 
@@ -68,16 +68,16 @@ def findings(results: Results) -> Iterator[str]:
         row, outcomes = decision
         odds = " or ".join(f"{outcome} ({100 * chance:.1f}%)" for outcome, chance in outcomes)
         if row["identified"]:
-            yield f"The next meeting, on {spelled(row['meeting'])}, brings {odds}. {assumption(results)}"
+            yield f"The next meeting, on {spelled(row['meeting'])}, brings {odds}."
         else:
             yield f"The quotes do not fix the move at the next meeting, on {spelled(row['meeting'])}."
     if len(smoothed := path.loc[~path["identified"], "meeting"]):
-        yield (
+        yield Caution(
             f"Not identified: the rate after {len(smoothed)} of {counted(len(path), 'meeting')} "
             f"({listed(smoothed, 4)}). There the path takes the smallest moves that fit the quotes."
         )
     if len(loose := path[path["standard_error_bp"] > _LOOSE_BP]):
-        yield (
+        yield Caution(
             f"The quotes fix the rate only loosely after {listed(loose['meeting'], 4)}: its standard error "
             f"reaches {loose['standard_error_bp'].max():.0f} bp."
         )
@@ -104,6 +104,20 @@ def level_grid(results: Results) -> pd.DataFrame:
 def level_labels(levels: pd.Index) -> list[str]:
     decimals = 2 if all(abs(one - round(one, 2)) < 1e-6 for one in levels) else 3
     return [f"{one:z.{decimals}f}" for one in levels]
+
+
+def terms(results: Results) -> Iterator[Term]:
+    record = results.record
+    quotes = counted(len(results["errors"]), "quote")
+    yield Term("the market", f"{quotes} on {record['market']['name']}, of {spelled(record['date'])}")
+    yield Term(
+        "today", f"the overnight rate is {record['rate']:g}%; a basis point (bp) is 0.01 percentage points"
+    )
+
+
+def methods(results: Results) -> Iterator[str]:
+    yield "The rate changes only after meetings, by the steps that best reprice the quotes."
+    yield assumption(results)
 
 
 def summaries(results: Results) -> Iterator[Table]:

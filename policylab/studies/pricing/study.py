@@ -9,7 +9,7 @@ from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec
 from policylab.studies.pricing.sections import CurveSection, PricerSimulation, Probabilities
-from policylab.studies.pricing.summary import SPANS, findings, summaries
+from policylab.studies.pricing.summary import SPANS, findings, methods, summaries, terms
 from policylab.studies.study import Study
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class PricerStudy(Study["PricerCase", "PricerCase", Results]):
         *(TableSpec(name, needs=needs, is_long=True) for name, needs in _NEEDS.items()),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan["PricerCase"]) -> None:
         from policylab.studies.pricing.tables import PricerTables

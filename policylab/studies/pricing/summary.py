@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from policylab.calendars.banks import bank_schedule
-from policylab.report.contents import Table
-from policylab.report.words import counted, number, share
+from policylab.report.contents import Table, Term
+from policylab.report.words import counted, listed, number, share
 from policylab.results.results import Results
+from policylab.studies.shared.pricers import pricer_words
 
 MOST_SENTENCES = 4
 MOST_CASES = 6
@@ -64,10 +65,11 @@ def findings(results: Results) -> Iterator[str]:
         parts = []
         for years in ends:
             values = table.loc[table["maturity"] == years, "yield"]
-            span = " to ".join(dict.fromkeys(f"{one:z.2f}%" for one in values.agg(["min", "max"])))
+            low, high = (f"{one:z.2f}%" for one in values.agg(["min", "max"]))
+            span = low if low == high else f"between {low} and {high}"
             parts.append(f"{span} {f'at {term(years)}' if years else 'overnight'}")
-        over = f" over {counted(len(curves), 'case')}" * (len(curves) > 1)
-        yield f"The zero-coupon yield is {' and '.join(parts)}{over}."
+        over = f", over {counted(len(curves), 'case')}" * (len(curves) > 1)
+        yield f"The zero-coupon yield is {', and '.join(parts)}{over}."
     for case in cases(results, "market_curve")[:MOST_SENTENCES]:
         yield f"The model{f' ({case.label})' * bool(case.label)} {market_miss(case)}."
     for case in cases(results, "probabilities")[:MOST_SENTENCES]:
@@ -94,6 +96,27 @@ def market_miss(case: Case) -> str:
     return (
         f"misses the day's curve by {errors.mean():.1f} bp on average, and by {errors.max():.1f} bp at most"
     )
+
+
+def terms(results: Results) -> Iterator[Term]:
+    scenario = results.record["scenario"]
+    given = scenario.get("descriptions", {})
+    for name, own in list(scenario.get("regimes", {}).items())[:MOST_CASES]:
+        settings = listed((_label(key, value) for key, value in own.items()), 4)
+        yield Term(name, given.get(name) or settings or "the scenario's own settings")
+    for name, values in scenario.get("compare", {}).items():
+        described = [value for value in values if isinstance(value, str) and value in given]
+        yield from (Term(_label(name, value), given[value]) for value in described[:MOST_CASES])
+        if values[1:] and (name in given or len(described) < len(values)):
+            which = listed(_label(name, value).removeprefix(f"{name} = ") for value in values)
+            yield Term(name, f"{given[name]}: {which}" if name in given else which)
+    if "curve" in results:
+        yield Term("zero-coupon yield", "the yearly return on one payment at that date")
+
+
+def methods(results: Results) -> Iterator[str]:
+    yield pricer_words(results.record["model"])
+    yield "Yields and probabilities follow from its parameters and today's state."
 
 
 def summaries(results: Results) -> Iterator[Table]:

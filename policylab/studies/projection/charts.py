@@ -16,9 +16,10 @@ from policylab.studies.projection.curve_charts import curve_charts
 from policylab.studies.projection.fan_charts import fan_charts
 from policylab.studies.projection.panels import heading, landmarks_of, references, time_axis, with_start
 from policylab.studies.projection.summary import comparable_losses, instruments
-from policylab.studies.projection.wording import amount, subject
+from policylab.studies.projection.wording import amount
 from policylab.studies.shared.along_axis import finish_axes, plot_against
 from policylab.studies.shared.arrangement import Arrangement, Group, Line
+from policylab.studies.shared.labels import subject
 from policylab.studies.shared.leads import along_main_axis
 from policylab.studies.shared.panels import pages, series, series_note
 from policylab.studies.shared.shading import shade, shade_regimes, spells

@@ -16,7 +16,7 @@ from policylab.running.work import CaseRows, Remarks, TableSpec
 from policylab.studies.projection import tables
 from policylab.studies.projection.requests import Requests
 from policylab.studies.projection.section import ProjectionSection
-from policylab.studies.projection.summary import findings, summaries
+from policylab.studies.projection.summary import findings, methods, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import VariedTables, distinct_cases
 from policylab.studies.study import BoundedStudy
@@ -60,6 +60,7 @@ class Projections(BoundedStudy):
         TableSpec("projection_curve", "period maturity_months riskless market date", _CURVE, is_long=True),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         varied, cases = VariedTables(plan), list(distinct_cases(plan))

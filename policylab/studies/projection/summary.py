@@ -6,18 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from policylab.report.contents import Table
+from policylab.report.contents import Table, Term
 from policylab.report.words import listed, number
-from policylab.studies.projection.wording import amount, move, short, subject, when
+from policylab.studies.projection.wording import amount, move, short, when
 from policylab.studies.shared.arrangement import Arrangement, Group
+from policylab.studies.shared.labels import loss_words, subject
 from policylab.studies.shared.leads import leads, whole_table
 from policylab.studies.shared.reading_tables import SHORT_AXIS, beside, labelled_cases
 from policylab.studies.shared.wording import MOST_SENTENCES, opening
 
+_CRITERIA = {"loss": "Bank's own loss", "yardstick": "Common loss"}
+
 
 def findings(run: Arrangement) -> Iterator[str]:
     if found := comparable_losses(run):
-        yield from leads(run, found[0], "along the projection", found[1])
+        yield from leads(run, found[0], "along the projection")
     landmarks, paths = (run.ends(name) for name in ("projection_summary", "projection"))
     if landmarks is not None and paths is not None:
         for case in run.groups(landmarks, run.varied)[:MOST_SENTENCES]:
@@ -60,9 +63,9 @@ def _story(run: Arrangement, case: Group, paths: pd.DataFrame, losses: pd.DataFr
         criterion, loss, free = losses[["criterion", "loss", "loss_without_bounds"]].iloc[0]
         free = 0.0 if abs(free) < 1e-12 * abs(loss) else free
         verb = "raises" if loss > free else "lowers"
-        sentences += [f"the bound {verb} the {criterion} from {number(free)} to {number(loss)}"] * bool(
-            abs(loss - free) > 1e-9 * abs(loss)
-        )
+        sentences += [
+            f"the bound {verb} the {_CRITERIA[criterion].lower()} from {number(free)} to {number(loss)}"
+        ] * bool(abs(loss - free) > 1e-9 * abs(loss))
     averaged = "on average over later switches, " * bool(run.overall and "in_regime" not in paths)
     return averaged + "; ".join(sentences or ["the economy stays at its steady state"]) + "."
 
@@ -125,6 +128,21 @@ def comparable_losses(run: Arrangement) -> tuple[pd.DataFrame, str] | None:
     return losses.assign(excess_percent=excess.fillna(0.0), complete=complete), criterion
 
 
+def terms(run: Arrangement) -> Iterator[Term]:
+    if run.series in ("procedure", "policy") and (found := comparable_losses(run)):
+        meaning = f"{loss_words(run, found[1])}, discounted and summed from the start; lower is better"
+        yield Term("loss along the projection", meaning)
+
+
+def methods(run: Arrangement) -> Iterator[str]:
+    if (paths := run.of_cases("projection")) is None:
+        return
+    held = ", with the bounds in force" * ("at_bound" in paths)
+    yield f"The projection is the path from the given start, with no shocks but those stated{held}."
+    if "q50" in paths:
+        yield "Its fan is from simulated paths on which new shocks arrive in every later period."
+
+
 def summaries(run: Arrangement) -> Iterator[Table]:
     if (paths := run.ends("projection", whole_up_to=SHORT_AXIS)) is not None:
         year, last = run.about["periods_per_year"] or 4, paths["period"].max()
@@ -141,10 +159,10 @@ def summaries(run: Arrangement) -> Iterator[Table]:
         cases, labels, cut = labelled_cases(run, losses, whole=True)
         rows = []
         for own in (case.rows.set_index("criterion") for case in cases):
-            rows.append({name.capitalize(): loss for name, loss in own["loss"].items()})
+            rows.append({_CRITERIA[name]: loss for name, loss in own["loss"].items()})
             if losses["periods_at_bound"].any():
                 rows[-1] |= {
-                    f"{name.capitalize()} if unbound": one for name, one in own["loss_without_bounds"].items()
+                    f"{_CRITERIA[name]} if unbound": one for name, one in own["loss_without_bounds"].items()
                 }
                 rows[-1][f"{run.periods} bound"] = own["periods_at_bound"].iloc[0]
         frame, note = (

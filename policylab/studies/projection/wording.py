@@ -39,9 +39,3 @@ def short(run: Arrangement, period: int) -> str:
     """A period as a heading."""
     dates = timeline(run)
     return dates.label(period) if dates else when(run, period).capitalize()
-
-
-def subject(run: Arrangement, variable: str) -> str:
-    """It is "inflation", but "the output gap"."""
-    noun = run.noun(variable)
-    return f"the {noun}" if noun.endswith((" rate", " gap", " level", " premium", " spread")) else noun

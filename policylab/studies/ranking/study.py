@@ -1,15 +1,21 @@
 """Each case's losses, and its rank among its rivals."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from policylab.economy.case import Case
+from policylab.economy.goals import goal_weights
+from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
+from policylab.errors import PolicyLabError
+from policylab.kinds.economy import Economy
 from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
-from policylab.studies.ranking.summary import findings, summaries
+from policylab.studies.ranking.exact_method import exact_method
+from policylab.studies.ranking.summary import findings, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import VariedTables
 from policylab.studies.shared.ranks import add_ranks
@@ -22,12 +28,16 @@ class Ranking(EconomyStudy):
         TableSpec("ranking", "criterion loss rank excess_percent complete ignores_bounds"),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(exact_method)
     is_quick = True
 
     def __init__(self, plan: Plan[Case]) -> None:
         systems = {case.calibration.system for case in plan.cases}
         self._ranked_by, self._rivals = plan.grid.ranked_by, plan.grid.rivals
         self._criterion, self._ignores_bounds = None, VariedTables(plan).has_bounds
+        self._is_sweep = len(plan.grid) > plan.kind.sweep
+        self._has_exact = "exact" in plan.scenario.compare.get("method", ())
+        self._defined = plan.kind.defined if isinstance(plan.kind, Economy) else []
         if self._ranked_by == "procedure" and all("yardstick" in one.objectives for one in systems):
             self._criterion = "yardstick"
         elif self._ranked_by == "policy" and all("loss" in one.objectives for one in systems):
@@ -65,6 +75,25 @@ class Ranking(EconomyStudy):
                 rows.failures.append(
                     "It cannot be ranked: a negative weight falls on a variable with a unit root."
                 )
+        if not self._is_sweep:
+            self._record(solved, rows)
+
+    def _record(self, solved: Solved, rows: CaseRows) -> None:
+        """What the report needs to say why a rival leads, and what the exact method would change."""
+        if "ranking" in rows.tables:
+            weights, value = goal_weights(solved.system, self._defined), solved.case.calibration.value
+            rows.diagnostics["weights"] = {name: float(value(one)) for name, one in weights.items()}
+        if solved.case.method != "exact" and not (self._has_exact or self.is_asked_for):
+            criterion = self._criterion or "discounted"
+            try:
+                losses = (
+                    solved.loss(criterion),
+                    solve_case(replace(solved.case, method="exact")).loss(criterion),
+                )
+            except PolicyLabError:
+                return
+            if np.isfinite(losses).all():
+                rows.diagnostics |= {"loss": float(losses[0]), "exact_loss": float(losses[1])}
 
     def among_rivals(self, rivals: Sequence[CaseRows]) -> None:
         add_ranks([one.tables["ranking"] for one in rivals if "ranking" in one.tables], self._rivals)

@@ -5,19 +5,33 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from policylab.report.contents import Table
+from policylab.report.contents import Table, Term
 from policylab.report.words import listed, percent
 from policylab.studies.ranking.contests import front_runners, rivals, tallies
-from policylab.studies.ranking.verdicts import verdicts
-from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement, criterion_text
+from policylab.studies.ranking.verdicts import loss_meaning, plain_verdicts
+from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement
 from policylab.studies.shared.reading_tables import MOST_PANELS, SHORT_AXIS, beside, labelled_cases, spread
 from policylab.studies.shared.wording import MOST_SENTENCES, first_note, opening, paired
 
+CRITERIA = {
+    "unconditional": "Own loss, long run",
+    "discounted": "Own loss, discounted",
+    "yardstick": "Common loss, long run",
+    "yardstick-discounted": "Common loss, discounted",
+}
+
 
 def findings(run: Arrangement) -> Iterator[str]:
-    yield from verdicts(run)
     if not run.is_sweep:
         yield from _cost_of_meetings(run)
+    yield from plain_verdicts(run)
+
+
+def terms(run: Arrangement) -> Iterator[Term]:
+    if (ranking := run.table("ranking")) is not None:
+        yield Term("loss", loss_meaning(run, ranking["criterion"].iloc[0]))
+    elif not run.is_sweep and (found := _with_fewer_meetings(run)):
+        yield Term("loss", loss_meaning(run, found[2]))
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
@@ -39,14 +53,18 @@ def _with_fewer_meetings(run: Arrangement) -> tuple[pd.DataFrame, int, str] | No
 def _cost_of_meetings(run: Arrangement) -> Iterator[str]:
     if (found := _with_fewer_meetings(run)) is None:
         return
-    changes, most, criterion = found
+    changes, most, _ = found
     fewer, rows = sorted(set(changes[MEETINGS])), changes.dropna(subset="change %")
-    named = "" if "ranking" in run.results else f" ({criterion_text(criterion)})"
     groups = run.groups(rows[rows[MEETINGS].isin(fewer[:1] + fewer[-1:])], run.others(MEETINGS))
+    if groups[1:]:
+        fewest = rows[MEETINGS].min()
+        ends = dict.fromkeys(map(_signed, rows.loc[rows[MEETINGS] == fewest, "change %"].agg(["min", "max"])))
+        change = f"between {' and '.join(ends)}, depending on the case" if len(ends) > 1 else "".join(ends)
+        yield f"Going from {most} meetings a year to {fewest} changes the loss by {change}."
     for group in groups[:MOST_SENTENCES]:
         costs = {one.keys[MEETINGS]: _costs(run, one.rows) for one in run.groups(group.rows, [MEETINGS])}
         first, *rest = sorted(costs, reverse=True)
-        sentence = f"going from {most} meetings a year to {first} changes the loss{named} by {costs[first]}"
+        sentence = f"going from {most} meetings a year to {first} changes the loss by {costs[first]}"
         yield opening(run, group.keys, sentence + "".join(f"; to {n}, by {costs[n]}" for n in rest) + ".")
 
 
@@ -73,7 +91,7 @@ def _cost_table(run: Arrangement) -> Iterator[Table]:
         f"Change in the loss from {most} meetings a year, %",
         frame,
         labels=len(keys) + 1,
-        note=f"The loss is {criterion_text(criterion)}.",
+        note=f"The loss is {loss_meaning(run, criterion).partition(';')[0]}.",
         decimals=dict.fromkeys(frame, 1),
         in_console=True,
     )
@@ -94,10 +112,11 @@ def _ranking(run: Arrangement) -> Iterator[Table]:
     values["Verdict"] = verdicts[rows.index]
     yield Table(
         "ranking",
-        f"Ranking on {criterion_text(table['criterion'].iloc[0])}",
+        "Ranking by loss",
         beside(labels, pd.DataFrame(values)),
         labels.shape[1],
-        f"The excess is over the lowest loss in the same setting. Within {TIE:g}% is a tie.{cut}",
+        f"The loss is {loss_meaning(run, table['criterion'].iloc[0])}. The excess is over the lowest loss in "
+        f"the same setting.{cut}",
         {"Excess, %": 2} | ({"Loss": 4} if rows["loss"].abs().max() >= 0.01 else {}),
         in_console="volatility" not in run.results,
     )
@@ -109,16 +128,19 @@ def _losses(run: Arrangement) -> Iterator[Table]:
         return
     criteria = list(table["criterion"].unique())
     cases, labels, cut = labelled_cases(run, table)
-    note = " ".join(f"{name.capitalize()}: {criterion_text(name)}." for name in criteria)
+    values = spread(cases, "criterion", "loss", criteria).rename(columns=CRITERIA)
+    note = "The long run is the unconditional mean. Discounted losses start from the steady state."
     if "procedure" in run.varied:
-        note += " Each procedure has its own loss, so only a common yardstick can rank them."
+        note += (
+            " Each procedure has its own loss, so only a common one, the model's yardstick, can rank them."
+        )
     yield Table(
         "losses",
         "Losses under each criterion",
-        beside(labels, spread(cases, "criterion", "loss", criteria)),
+        beside(labels, values),
         labels.shape[1],
         note + cut,
-        dict.fromkeys(criteria, 4) if table["loss"].abs().max() >= 0.01 else {},
+        dict.fromkeys(values, 4) if table["loss"].abs().max() >= 0.01 else {},
         in_console=not {"ranking", "volatility"} & set(run.results.tables),
     )
 
@@ -144,7 +166,7 @@ def _wins(run: Arrangement) -> Iterator[Table]:
     frame = pd.DataFrame(rows)
     yield Table(
         "ranking",
-        f"How often each {run.series} is best, on {criterion_text(ranking['criterion'].iloc[0])}",
+        f"How often each {run.series} has the lowest loss",
         frame,
         len(run.facets) + 1,
         f"Percent of {panels[0].total:,} calibrations: a win is by more than {TIE:g}%, a tie is within "

@@ -7,20 +7,28 @@ import pandas as pd
 
 from policylab.report.words import counted, listed, percent, share
 from policylab.studies.ranking.contests import Tally, front_runners, rivals, tallies
-from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement, Group, criterion_text
+from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement, Group
+from policylab.studies.shared.labels import loss_words
 from policylab.studies.shared.wording import MOST_SENTENCES, opening
 
 
 def verdicts(run: Arrangement) -> Iterator[str]:
-    ranking = run.table("ranking")
-    if ranking is None:
-        return
-    criterion, goals = ranking["criterion"].iloc[0], listed(map(run.noun, run.about["goals"]))
-    weighs = f", which weighs {goals}" if criterion == "yardstick" and goals else ""
-    basis = f"The loss is {criterion_text(criterion)}{weighs}; a gap within {TIE:g}% is a tie."
-    sentences = _over_sweep(run, ranking) if run.is_sweep else _over_settings(run, ranking)
-    yield f"{next(sentences)} {basis}"
-    yield from sentences
+    """The first is followed by what the loss is, for a reader who sees no other."""
+    if (ranking := run.table("ranking")) is not None:
+        first, *rest = plain_verdicts(run)
+        yield f"{first} The loss is {loss_meaning(run, ranking['criterion'].iloc[0])}."
+        yield from rest
+
+
+def plain_verdicts(run: Arrangement) -> Iterator[str]:
+    if (ranking := run.table("ranking")) is not None:
+        yield from _over_sweep(run, ranking) if run.is_sweep else _over_settings(run, ranking)
+
+
+def loss_meaning(run: Arrangement, criterion: str) -> str:
+    over = "discounted from the steady state" if "discounted" in criterion else "on average in the long run"
+    ties = f", and a gap within {TIE:g}% is a tie" * ("ranking" in run.results)
+    return f"{loss_words(run, criterion)}, {over}; lower is better{ties}"
 
 
 def _over_settings(run: Arrangement, ranking: pd.DataFrame) -> Iterator[str]:
@@ -28,7 +36,7 @@ def _over_settings(run: Arrangement, ranking: pd.DataFrame) -> Iterator[str]:
     if run.cases == len(rivals(run)):
         yield opening(run, {}, _verdict(run, settings[0].rows))
         return
-    yield _headline(run, settings)
+    yield _headline(run, settings) + _largest_lead(run, settings)
     panels = run.groups(ranking, run.facets)
     for panel in panels[:MOST_SENTENCES]:
         if len(run.axes) == 1:
@@ -58,6 +66,26 @@ def _headline(run: Arrangement, settings: list[Group]) -> str:
     ties = sum(len(names) > 1 for names in leaders)
     parts = [*wins, *[f"{ties} {'is a tie' if ties == 1 else 'are ties'}"] * bool(ties)]
     return f"No {kind} is best in {where}: {listed(parts)}."
+
+
+def _largest_lead(run: Arrangement, settings: list[Group]) -> str:
+    """Where the choice matters most, if there is a setting that one rival wins outright."""
+    leads = []
+    for setting in settings:
+        rows = setting.rows.sort_values("loss", kind="stable")
+        if (
+            len(rows) > 1
+            and rows["complete"].all()
+            and TIE < (lead := rows["excess_percent"].iloc[1]) < np.inf
+        ):
+            leads.append((lead, *rows[run.series].iloc[:2], run.phrase(setting.keys)))
+    if not leads or run.axes:
+        return ""
+    lead, best, second, where = max(leads)
+    return (
+        f" The clearest win is {best}'s {where[0].lower()}{where[1:]}: the next best, {second}, has a loss "
+        f"{percent(lead)} higher."
+    )
 
 
 def _verdict(run: Arrangement, rows: pd.DataFrame) -> str:

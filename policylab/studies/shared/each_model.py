@@ -22,6 +22,8 @@ def _for_model(study: type[Contributor[Any]], name: str) -> type[Contributor[Any
         def view(results: Results) -> Arrangement:
             return Arrangement(_of_model(results, name))
 
+        labelled = staticmethod(study.labelled)
+
         @classmethod
         def caveat(cls, run: Arrangement) -> str:
             return f"Model: {name}."
@@ -46,7 +48,8 @@ def _of_model(results: Results, name: str) -> Results:
     changes = {
         "calibrations": own.pop("calibrations"),
         "about": record["about"]
-        | {key: own[key] for key in ("model", "periods_per_year", "shocks", "parameters", "instruments")},
+        | {key: own[key] for key in ("model", "periods_per_year", "shocks", "parameters", "instruments")}
+        | {"equations": own.get("equations", {}), "own_variables": own["variables"]},
         "scenario": scenario | {"models": {name: scenario["models"][name]}},
         "diagnostics": record["diagnostics"]
         | {"cases": record["diagnostics"]["cases"] // len(scenario["models"])},

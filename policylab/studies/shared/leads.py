@@ -17,15 +17,15 @@ MOST_CASES_READ = 100_000
 HUGE = 1e4  # percent: beside a loss of next to nothing, another is better told by its size
 
 
-def leads(run: Arrangement, ranking: pd.DataFrame, setting: str, criterion: str) -> Iterator[str]:
+def leads(run: Arrangement, ranking: pd.DataFrame, setting: str) -> Iterator[str]:
     if run.series not in ("procedure", "policy"):
         return
     if run.sampled or (not run.axes and len(run.groups(ranking)) > MOST_SENTENCES):
-        yield opening(run, {}, f"{setting}, {_tally(run, ranking, criterion)}.")
+        yield opening(run, {}, f"{setting}, {_tally(run, ranking)}.")
         return
     along, groups = along_main_axis(run, ranking)
     for group in groups[:MOST_SENTENCES]:
-        words = _along(run, group.rows, along, criterion) if along else _verdict(run, group.rows, criterion)
+        words = _along(run, group.rows, along) if along else _verdict(run, group.rows)
         yield opening(run, group.keys, f"{setting}, {words}.")
 
 
@@ -42,11 +42,11 @@ def along_main_axis(run: Arrangement, table: pd.DataFrame) -> tuple[str | None, 
     return along, run.groups(table, run.others(str(along)))
 
 
-def _tally(run: Arrangement, ranking: pd.DataFrame, criterion: str) -> str:
+def _tally(run: Arrangement, ranking: pd.DataFrame) -> str:
     total = len(ranking.drop_duplicates([*run.others(), *["draw"] * bool(run.sampled)]))
     close = ranking[_close(ranking) & ranking["complete"].astype(bool)]
     parts = listed(f"{line.label} in {share(len(line.rows), total)}" for line in run.lines(close))
-    return f"of {total:,} settings, the {criterion} is lowest, or ties for it, with {parts or 'none in full'}"
+    return f"of {total:,} settings, the loss is lowest, or ties for it, with {parts or 'none in full'}"
 
 
 def _close(rows: pd.DataFrame) -> Any:
@@ -54,29 +54,29 @@ def _close(rows: pd.DataFrame) -> Any:
     return (rows["excess_percent"] <= TIE) | (rows["excess_percent"] <= 2 * rows.get("excess_error", 0))
 
 
-def _lead(run: Arrangement, rows: pd.DataFrame, criterion: str) -> str:
+def _lead(run: Arrangement, rows: pd.DataFrame) -> str:
     names = [line.label for line in run.lines(rows[_close(rows)])]
     if not rows["complete"].all():
         return f"not every {run.series} has a result"
     if len(names) == 1:
-        return f"{names[0]} has the lowest {criterion}"
+        return f"{names[0]} has the lowest loss"
     is_noisy = (rows.loc[_close(rows), "excess_percent"] > TIE).any()
     return f"{listed(names)} {'cannot be told apart' if is_noisy else 'tie'}"
 
 
-def _verdict(run: Arrangement, rows: pd.DataFrame, criterion: str) -> str:
+def _verdict(run: Arrangement, rows: pd.DataFrame) -> str:
     behind = []
     for line in run.lines(rows[~_close(rows) & rows["complete"].astype(bool)]):
         row = line.rows.iloc[0]
         gap = f"{percent(row.excess_percent)} higher" if row.excess_percent < HUGE else f"{number(row.loss)}"
         error = f" (standard error {row.excess_error:.2g})" if "excess_error" in row else ""
         behind.append(f"{gap} with {line.label}{error}")
-    return _lead(run, rows, criterion) + f"; the {criterion} is {listed(behind)}" * bool(behind)
+    return _lead(run, rows) + f"; the loss is {listed(behind)}" * bool(behind)
 
 
-def _along(run: Arrangement, rows: pd.DataFrame, axis: str, criterion: str) -> str:
+def _along(run: Arrangement, rows: pd.DataFrame, axis: str) -> str:
     parts = []
-    for lead, members in groupby(rows.groupby(axis), key=lambda one: _lead(run, one[1], criterion)):
+    for lead, members in groupby(rows.groupby(axis), key=lambda one: _lead(run, one[1])):
         settings = list(members)
         ends = [settings[0], settings[-1]][: len(settings)]
         where = f"from {ends[0][0]:g} to {ends[-1][0]:g}" if ends[1:] else f"at {ends[0][0]:g}"

@@ -64,7 +64,8 @@ def actual_case(run: Arrangement) -> str:
     shown = [
         name for name in keys if name in ("procedure", "policy") or (name in run.varied and "." not in name)
     ]
-    return describe_case({name: keys[name] for name in shown if keys[name] != "default"})
+    words = describe_case({name: keys[name] for name in shown if keys[name] != "default"})
+    return words.replace(", rule", " with a rule", 1) if words.endswith(", rule") else words
 
 
 def period_words(run: Arrangement, date: str) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from policylab.report.words import listed
 from policylab.studies.shared.arrangement import Arrangement, Group
+from policylab.studies.shared.labels import headings, meaning, subject
 from policylab.studies.shared.wording import first_note
 
 MOST_CASES = 60
@@ -22,7 +23,7 @@ def labelled_cases(
     cases = run.groups(table, [*keys, *inner])
     note = first_note(MOST_CASES, len(cases), "rows")
     if cut := [axis for axis in run.axes if len(run.values[axis]) > SHORT_AXIS and not whole]:
-        note += f" Only the first and last value of {listed(cut)} are shown."
+        note += f" Only the first and last value of {listed(meaning(run, axis) for axis in cut)} are shown."
     return cases[:MOST_CASES], pd.DataFrame([case.keys for case in cases[:MOST_CASES]]), note
 
 
@@ -31,6 +32,20 @@ def spread(
 ) -> pd.DataFrame:
     rows = [dict(zip(case.rows[names], case.rows[values], strict=True)) for case in cases]
     return pd.DataFrame([[row.get(name, absent) for name in wanted] for row in rows], columns=list(wanted))
+
+
+def by_variable(run: Arrangement, cases: list[Group], values: str, variables: Sequence[str]) -> pd.DataFrame:
+    return spread(cases, "variable", values, variables).rename(columns=headings(variables, run.label))
+
+
+def units_note(run: Arrangement, variables: Sequence[str]) -> str:
+    units: dict[str, list[str]] = {}
+    for name in variables:
+        units.setdefault(run.unit(name), []).append(subject(run, name))
+    if len(units) < 2:
+        return "".join(f"In {unit}." for unit in units)
+    usual, *others = sorted(units, key=lambda unit: -len(units[unit]))
+    return f"In {usual}; {'; '.join(f'{listed(units[unit])} in {unit}' for unit in others)}."
 
 
 def beside(labels: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from policylab.report.contents import Table
 from policylab.report.words import listed, number, share
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.labels import parameter_heading, parameter_words
 from policylab.studies.shared.reading_tables import SHORT_AXIS, beside, labelled_cases, spread
 
 
@@ -17,7 +18,8 @@ def _best_rule(run: Arrangement) -> Iterator[str]:
     table = run.of_cases("optimal_rule")
     if table is not None and table["parameter"].is_unique:
         values = [
-            f"{name} = {number(value)}" for name, value in zip(table.parameter, table.value, strict=True)
+            f"{number(value)} for {parameter_words(run, name)}"
+            for name, value in zip(table.parameter, table.value, strict=True)
         ]
         yield f"The best simple rule within its bounds has {listed(values)}."
 
@@ -25,10 +27,11 @@ def _best_rule(run: Arrangement) -> Iterator[str]:
 def _determinacy(run: Arrangement) -> Iterator[str]:
     table = run.of_cases("determinacy")
     if table is not None:
+        names = listed(parameter_words(run, name) for name in run.about["determinacy"])
         unique = int((table["outcome"] == "unique").sum())
         yield (
             f"The simple rule has a unique stable solution at {share(unique, len(table))} of the "
-            f"{len(table):,} points mapped over {listed(run.about['determinacy'])}."
+            f"{len(table):,} points mapped over {names}."
         )
 
 
@@ -37,5 +40,6 @@ def summaries(run: Arrangement) -> Iterator[Table]:
     if table is not None:
         cases, labels, cut = labelled_cases(run, table)
         values = spread(cases, "parameter", "value", list(table["parameter"].unique()))
+        values = values.rename(columns=lambda name: parameter_heading(run, name))
         title = "Coefficients of the best simple rule"
         yield Table("optimal-rule", title, beside(labels, values), labels.shape[1], cut.strip())

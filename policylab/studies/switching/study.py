@@ -15,7 +15,7 @@ from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.study import EconomyStudy
-from policylab.studies.switching.summary import findings, summaries
+from policylab.studies.switching.summary import findings, methods, summaries
 
 
 class Switching(EconomyStudy):
@@ -27,6 +27,7 @@ class Switching(EconomyStudy):
     )
     leads = True
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    methods = staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._section = getattr(plan.scenario, "switching", None)

@@ -8,7 +8,7 @@ import pandas as pd
 from policylab.economy.chain import OVERALL
 from policylab.report.contents import Table
 from policylab.report.words import listed, number, percent
-from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.arrangement import TIE, Arrangement
 from policylab.studies.shared.reading_tables import MOST_CASES, beside, spread
 from policylab.studies.shared.wording import MOST_SENTENCES, opening
 
@@ -24,12 +24,11 @@ def overall_ranking(run: Arrangement) -> pd.DataFrame | None:
 
 def findings(run: Arrangement) -> Iterator[str]:
     if (ranking := overall_ranking(run)) is not None:
-        criterion = "yardstick" if ranking["criterion"].iloc[0] == "yardstick" else "loss"
         for group in run.groups(ranking[ranking["complete"].astype(bool)], run.facets)[:MOST_SENTENCES]:
             words = _worst_costs(run, group.rows) if run.axes else _costs(run, group.rows)
-            yield opening(run, group.keys, f"the overall {criterion} is {words}.")
+            yield opening(run, group.keys, f"the overall loss is {words}.")
         if run.series == "procedure" and not run.axes:
-            yield from _gain_from_changing(run, ranking, criterion)
+            yield from _gain_from_changing(run, ranking)
     if (regimes := run.of_cases("regimes")) is not None and not run.axes:
         rows = regimes.drop_duplicates(["regime", "share", "mean_duration"])
         if (
@@ -47,16 +46,25 @@ def findings(run: Arrangement) -> Iterator[str]:
 
 def _costs(run: Arrangement, rows: pd.DataFrame) -> str:
     best, *others = rows.sort_values("loss", kind="stable").to_dict("records")
-    gaps = [f"{percent(row['excess_percent'])} higher with {row[run.series]}" for row in others]
-    return f"lowest with {best[run.series]}, and {listed(gaps)}"
+    if not np.isfinite(best["loss"]):
+        return f"infinite with every {run.series}"
+    gaps = [f"{_excess(row['excess_percent'])} with {row[run.series]}" for row in others]
+    ties = f"; a gap within {TIE:g}% is a tie" * any(row["excess_percent"] <= TIE for row in others)
+    return f"lowest with {best[run.series]}, and {listed(gaps)}{ties}"
+
+
+def _excess(excess: float) -> str:
+    if not np.isfinite(excess):
+        return "higher beyond measure"
+    return f"{percent(excess)} higher" if excess else "the same"
 
 
 def _worst_costs(run: Arrangement, rows: pd.DataFrame) -> str:
     costs = [f"{percent(line.rows['excess_percent'].max())} with {line.label}" for line in run.lines(rows)]
-    return f"above the lowest by at most {listed(costs)}"
+    return f"above the lowest by at most {listed(costs)}, over the values compared"
 
 
-def _gain_from_changing(run: Arrangement, ranking: pd.DataFrame, criterion: str) -> Iterator[str]:
+def _gain_from_changing(run: Arrangement, ranking: pd.DataFrame) -> Iterator[str]:
     for group in run.groups(ranking)[:MOST_SENTENCES]:
         losses = group.rows.set_index("procedure")["loss"]
         changing = losses[[name not in run.about["procedures"] for name in losses.index]]
@@ -75,17 +83,19 @@ def _gain_from_changing(run: Arrangement, ranking: pd.DataFrame, criterion: str)
                 yield opening(
                     run,
                     group.keys,
-                    f"changing the procedure with the regime ({best}) gives an overall {criterion} "
-                    f"{listed(parts)}.",
+                    f"changing the procedure with the regime ({best}) gives an overall loss {listed(parts)}.",
                 )
+
+
+def methods(run: Arrangement) -> Iterator[str]:
+    if run.overall:
+        yield "The regimes follow a Markov chain: everyone sees today's, and allows for later switches."
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
     if (ranking := overall_ranking(run)) is not None and run.others() and not run.is_sweep:
         groups = run.groups(ranking)[:MOST_CASES]
-        labels = pd.DataFrame([group.keys for group in groups]).rename(
-            columns=lambda name: name.replace(".", " ").replace("_", " ").removeprefix("switching ")
-        )
+        labels = pd.DataFrame([group.keys for group in groups])
         costs = spread(groups, str(run.series), "excess_percent", run.values[str(run.series)])
         title = "Overall loss above the lowest, %"
         yield Table(

@@ -23,7 +23,7 @@ from policylab.studies.shared.bounds import (
 from policylab.studies.shared.observed import observed_kind
 from policylab.studies.shared.ranks import add_ranks
 from policylab.studies.study import BoundedStudy
-from policylab.studies.time_at_bound.summary import findings, summaries
+from policylab.studies.time_at_bound.summary import findings, methods, summaries, terms
 
 MAX_TOTAL_DRAWS = 10**9
 _NEEDS = "[bounds] and [simulation] in the scenario"
@@ -43,6 +43,7 @@ class TimeAtBound(BoundedStudy):
         ),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._tables, self._simulation = VariedTables(plan), plan.section(SimulationSection)

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from policylab.report.contents import Table
+from policylab.report.contents import Table, Term
 from policylab.report.words import number, percent
 from policylab.studies.shared.arrangement import TIE, Arrangement
+from policylab.studies.shared.labels import loss_words
 from policylab.studies.shared.leads import leads, whole_table
-from policylab.studies.shared.reading_tables import beside, labelled_cases, spread
+from policylab.studies.shared.reading_tables import beside, by_variable, labelled_cases
 from policylab.studies.shared.wording import span
 
 SIDES = {"min": "floor", "max": "ceiling"}
@@ -16,18 +17,15 @@ SIDES = {"min": "floor", "max": "ceiling"}
 
 def findings(run: Arrangement) -> Iterator[str]:
     if (ranking := whole_table(run, "simulated_ranking")) is not None:
-        criterion = "yardstick" if ranking["criterion"].iloc[0] == "yardstick" else "loss"
-        for place, sentence in enumerate(leads(run, ranking, "in the simulation with bounds", criterion)):
-            yield sentence + f" A lead counts from {TIE:g}% and two standard errors." * (place == 0)
+        yield from leads(run, ranking, "in the simulation with bounds")
     if (spells := run.table("time_at_bound")) is not None:
         for (name, side), rows in spells.dropna(subset="share").groupby(["variable", "side"], sort=False):
             start, lengths = (
                 f"{'The ' * (run.noun(name) != name)}{run.noun(name)} is at its {SIDES[side]}",
                 rows["mean_spell"].dropna(),
             )
-            shares = " to ".join(
-                dict.fromkeys(percent(100 * one) for one in rows["share"].agg(["min", "max"]))
-            )
+            ends = dict.fromkeys(percent(100 * one) for one in rows["share"].agg(["min", "max"]))
+            shares = "between " * (len(ends) > 1) + " and ".join(ends)
             if not rows["share"].any():
                 yield f"{start} in no simulated period."
             else:
@@ -35,6 +33,20 @@ def findings(run: Arrangement) -> Iterator[str]:
                     f", in spells of {span(lengths)} {run.periods.lower()} on average" if len(lengths) else ""
                 )
                 yield f"{start} {shares} of the time{spell}."
+
+
+def terms(run: Arrangement) -> Iterator[Term]:
+    if (ranking := whole_table(run, "simulated_ranking")) is not None:
+        yield Term(
+            "loss in the simulation",
+            f"{loss_words(run, ranking['criterion'].iloc[0])}, on average; a lead counts from {TIE:g}% and "
+            "two standard errors",
+        )
+
+
+def methods(run: Arrangement) -> Iterator[str]:
+    if "time_at_bound" in run.results:
+        yield "The long run with bounds is simulated, and every case meets the same shocks."
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
@@ -49,7 +61,8 @@ def summaries(run: Arrangement) -> Iterator[Table]:
         yield _table(run, ranking, "simulated-ranking", "Simulated losses with the bounds", columns, note)
     if (spells := run.of_cases("time_at_bound")) is not None:
         spells = spells.assign(
-            share=100 * spells["share"], at=spells["variable"] + " at " + spells["bound"].map(number)
+            share=100 * spells["share"],
+            at=spells["variable"].map(run.label) + " at " + spells["bound"].map(number),
         )
         columns = {
             "at": "Bound",
@@ -73,7 +86,7 @@ def summaries(run: Arrangement) -> Iterator[Table]:
         table = run.of_cases(name) if run.about.get("has_bounds") else None
         if table is not None and column in table:
             cases, labels, cut = labelled_cases(run, table, whole=True)
-            values = beside(labels, spread(cases, "variable", column, run.main_variables(5)))
+            values = beside(labels, by_variable(run, cases, column, run.main_variables(5)))
             is_short = name == "volatility" and len(cases) <= 12
             title = f"Simulated {title} with the bounds"
             yield Table(f"simulated-{name}", title, values, labels.shape[1], cut.strip(), in_console=is_short)

@@ -9,10 +9,12 @@ from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec, tidy, where_defined
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.study import EconomyStudy, without_shocks
+from policylab.studies.variance_shares.summary import reasons
 
 
 class VarianceShares(EconomyStudy):
     tables = (TableSpec("variance_shares", "variable shock share", is_long=True),)
+    reasons = staticmethod(reasons)
 
     def why_empty(self, plan: Plan[Case]) -> dict[str, str]:
         return without_shocks(plan, "variance_shares")

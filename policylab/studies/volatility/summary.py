@@ -9,7 +9,15 @@ from policylab.report.contents import Table
 from policylab.report.words import counted, listed, percent
 from policylab.studies.shared.arrangement import MEETINGS, Arrangement
 from policylab.studies.shared.deterministic import is_only_a_path
-from policylab.studies.shared.reading_tables import MOST_PANELS, SHORT_AXIS, beside, labelled_cases, spread
+from policylab.studies.shared.labels import subject
+from policylab.studies.shared.reading_tables import (
+    MOST_PANELS,
+    SHORT_AXIS,
+    beside,
+    by_variable,
+    labelled_cases,
+    units_note,
+)
 from policylab.studies.shared.wording import first_note, opening, paired, span
 
 # A summary is printed after every run, so it reads no table much longer than this.
@@ -31,7 +39,8 @@ def findings(run: Arrangement) -> Iterator[str]:
         yield from _change(run, volatility, name)
     drifting = volatility.loc[np.isinf(volatility["std"]), "variable"].unique()
     if len(drifting):
-        yield f"There is a unit root, and so no finite standard deviation, in {listed(drifting)}."
+        names = listed(subject(run, name) for name in drifting)
+        yield f"There is a unit root, and so no finite standard deviation, in {names}."
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
@@ -47,7 +56,7 @@ def _levels(run: Arrangement) -> Iterator[str]:
     volatility = run.results["volatility"]
     finite = volatility[np.isfinite(volatility["std"])]
     values = {name: finite.loc[finite["variable"] == name, "std"] for name in run.main_variables(3)}
-    parts = [f"{span(std)} for {run.noun(name)}" for name, std in values.items() if len(std)]
+    parts = [f"{span(std)} for {subject(run, name)}" for name, std in values.items() if len(std)]
     solved = run.results.record["diagnostics"]["solved"]
     if parts:
         start = f"Over {counted(solved, 'case')}, the" if solved > 1 else "The"
@@ -76,7 +85,7 @@ def _change(run: Arrangement, volatility: pd.DataFrame, name: str) -> Iterator[s
         if len(moves) > 1 and len(set(moves.values())) == 1:
             parts = [f"the volatility of {listed(moves)} {next(iter(moves.values()))}"]
         if parts:
-            yield opening(run, group.keys, f"{journey}, {listed(parts)}.")
+            yield opening(run, group.keys, f"{journey}, {'; '.join(parts)}.")
 
 
 def _movement(changes: pd.Series) -> str:
@@ -87,12 +96,14 @@ def _movement(changes: pd.Series) -> str:
     if max(-low, high) < 0.005:
         return "changes by less than 0.01%"
     if low < -0.005 and high > 0.005:
-        return f"changes by −{percent(-low)} to +{percent(high)}"
+        return f"changes by between −{percent(-low)} and +{percent(high)}"
     verb = "rises" if high > -low else "falls"
     least, most = sorted((abs(low), abs(high)))
     if percent(least) == percent(most):
         return f"{verb} by {percent(most)}"
-    return f"{verb} by {'up' if least < 0.005 else percent(least)} to {percent(most)}"
+    if least < 0.005:
+        return f"{verb} by at most {percent(most)}"
+    return f"{verb} by between {percent(least)} and {percent(most)}"
 
 
 def _volatility(run: Arrangement) -> Iterator[Table]:
@@ -102,13 +113,12 @@ def _volatility(run: Arrangement) -> Iterator[Table]:
     variables = run.main_variables(5 if run.markets else 6)
     variables += [name for name in run.markets[-1:] if name not in variables and len(run.varied) < 4]
     cases, labels, cut = labelled_cases(run, table)
-    names = [f"{name}: {run.noun(name)} ({run.unit(name)})" for name in variables]
     yield Table(
         "volatility",
         "Unconditional standard deviations",
-        beside(labels, spread(cases, "variable", "std", variables)),
+        beside(labels, by_variable(run, cases, "std", variables)),
         labels.shape[1],
-        ("; ".join(names) + "." if any(run.label(one) != one for one in variables) else "") + cut,
+        (units_note(run, variables) + cut).strip(),
         in_console=not (run.overall and run.axes),
     )
 
@@ -117,7 +127,7 @@ def _filtered(run: Arrangement) -> Iterator[Table]:
     table = run.ends("volatility", whole_up_to=SHORT_AXIS)
     if table is not None and "filtered_std" in table and table["filtered_std"].notna().any():
         cases, labels, cut = labelled_cases(run, table.dropna(subset="filtered_std"))
-        values = spread(cases, "variable", "filtered_std", run.main_variables(6))
+        values = by_variable(run, cases, "filtered_std", run.main_variables(6))
         note = f"After {run.about['filter']}.{cut}"
         title = "Filtered standard deviations"
         yield Table("volatility", title, beside(labels, values), labels.shape[1], note, in_console=True)
@@ -128,9 +138,14 @@ def _means(run: Arrangement) -> Iterator[Table]:
     table, variables = run.ends("means", whole_up_to=SHORT_AXIS), run.main_variables(6)
     if table is not None and (table.loc[table["variable"].isin(variables), "mean"].abs() > 1e-10).any():
         cases, labels, cut = labelled_cases(run, table)
-        values = spread(cases, "variable", "mean", variables).round(12)
+        values = by_variable(run, cases, "mean", variables).round(12)
         yield Table(
-            "means", "Long-run means", beside(labels, values), labels.shape[1], cut.strip(), in_console=True
+            "means",
+            "Long-run means",
+            beside(labels, values),
+            labels.shape[1],
+            (units_note(run, variables) + cut).strip(),
+            in_console=True,
         )
 
 
