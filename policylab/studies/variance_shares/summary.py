@@ -35,14 +35,14 @@ def reasons(run: Arrangement) -> Iterator[str]:
     _, *rivals = best.variances
     shocks, goal = _shock_words(run, best.shocks), subject(run, best.goal)
     own, least = best.variances[best.leader], min(best.variances[name] for name in rivals)
-    if own <= KEPT_AWAY * least:
+    if is_kept_away := bool(own <= KEPT_AWAY * least):
         claim = f"{best.leader} keeps {shocks} away from {goal}"
     else:
         claim = f"{shocks} move {goal} less with {best.leader}"
     if all(best.shares[name] > 1.2 * best.shares[best.leader] for name in rivals):
         behind = listed(f"{percent(100 * best.shares[name])} with {name}" for name in rivals)
         mine = percent(100 * round(best.shares[best.leader], 12))
-        evidence = f"they cause {mine} of its variance{f' with {best.leader}' * (own > KEPT_AWAY * least)}"
+        evidence = f"they cause {mine} of its variance{f' with {best.leader}' * (not is_kept_away)}"
         evidence += f", against {behind}"
     else:
         sizes = (f"{best.variances[name]:.3g} with {name}" for name in best.variances)
@@ -121,6 +121,8 @@ def _reason(
         is_clear = abs(gaps.sum() - 1) <= UNEXPLAINED and MOST <= by_family[place[0]] <= 1 + UNEXPLAINED
         if is_clear and gaps[place] >= 0.25 and table.at[place, leader] > -1e-9 * table.at[place, rival]:
             cause, explained[rival] = place, by_family[place[0]]
+        elif cause is None:
+            break  # a reason must hold against the nearest rival
     if cause is None:
         return None
     names, margin = [leader, *explained], sorted(excess.values())[1]
