@@ -58,6 +58,14 @@ class Term(NamedTuple):
     meaning: str
 
 
+class Feature(NamedTuple):
+    """A study's offer for the first page. Of those with the same `chart`, the first that fits is taken."""
+
+    chart: str  # a name, in which * stands for any text
+    excerpt: Results | None = None  # less than the whole results, to draw it from
+    is_spare: bool = False  # taken only while the page has fewer than two
+
+
 class Caution(str):
     """A finding that the first page never leaves out."""
 
@@ -117,6 +125,10 @@ class Contributor(Generic[View]):
 
     @staticmethod
     def methods(run: View, /) -> Iterable[str]:
+        return ()
+
+    @staticmethod
+    def features(run: View, /) -> Iterable[Feature]:
         return ()
 
     @staticmethod
@@ -186,6 +198,14 @@ class Contents:
             reasons=[_joined(text, one.caveat(view)) for one, view in parts for text in one.reasons(view)],
             methods=[text for one, view in parts for text in one.methods(view)],
         )
+
+    def features(self) -> list[tuple[Feature, Callable[[], list[Chart]]]]:
+        """The offers for the first page, each with a way to list its study's charts of the excerpt."""
+        offers = [(feature, one) for one, view in self._on_topic for feature in one.features(view)]
+        return [
+            (feature, Contents(feature.excerpt or self.results, [one]).charts)
+            for feature, one in sorted(offers, key=lambda offer: offer[0].is_spare)
+        ]
 
     def tables(self) -> list[Table]:
         tables = (

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart, Contents
+from policylab.report.first_page import first_page_charts
 from policylab.report.images import png_and_svg, svg_alone
 from policylab.report.latex import latex_table
 from policylab.report.page import report_page
@@ -27,17 +28,19 @@ _FILE_STYLE: Any = [
 def write_report(contents: Contents, folder: Path) -> None:
     """Write figures/NAME.png and .svg, latex/NAME.tex and report.html."""
     folder = Path(folder)
-    drawn = []
+    charts, drawn = contents.charts(), []
     with _file_style():
-        for chart, figure in _figures(contents.charts()):
+        for chart, figure in _figures(charts):
             png, svg = png_and_svg(figure)
             _write(folder / "figures" / f"{chart.name}.png", png)
             _write(folder / "figures" / f"{chart.name}.svg", svg)
-            drawn.append((chart, svg))
+            drawn.append((chart, svg, figure.get_figwidth()))
+        placed = first_page_charts(contents, charts, figure_of)
+        columns = [[(one, svg_alone(one.figure)) for one in column] for column in placed]
     tables = contents.tables()
     for table in tables:
         _write(folder / "latex" / f"{table.name}.tex", latex_table(table).encode())
-    _write(folder / "report.html", report_page(contents, drawn, tables).encode(errors="replace"))
+    _write(folder / "report.html", report_page(contents, columns, drawn, tables).encode(errors="replace"))
 
 
 def figure_of(chart: Chart, width: float | None = None) -> Figure:

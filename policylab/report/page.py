@@ -7,15 +7,24 @@ from typing import Any
 import jinja2
 import tomli_w
 
-from policylab.report.contents import Chart, Contents, Table
+from policylab.report.contents import Briefing, Chart, Contents, Table
+from policylab.report.first_page import Placed
 from policylab.report.words import cells, panels, with_subheadings
 from policylab.results.results import Results
 
 FAILURES_SHOWN = 50
+MOST_OPEN = 8  # failures or notes; a longer list starts closed
+LONGEST_GLOSS = 60
 PAGE_WIDTH = 94  # digits that fit between the margins of A4, in a wide font
 
 
-def report_page(contents: Contents, drawn: Sequence[tuple[Chart, bytes]], tables: Sequence[Table]) -> str:
+def report_page(
+    contents: Contents,
+    columns: Sequence[Sequence[tuple[Placed, bytes]]],
+    drawn: Sequence[tuple[Chart, bytes, float]],
+    tables: Sequence[Table],
+) -> str:
+    """`columns` hold the first page's charts, and `drawn` every chart with its width in inches."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("policylab.report"),
         autoescape=True,
@@ -24,15 +33,18 @@ def report_page(contents: Contents, drawn: Sequence[tuple[Chart, bytes]], tables
         lstrip_blocks=True,
     )
     results, record = contents.results, contents.results.record
+    shown = {one.chart.name for column in columns for one, _ in column if not one.feature.excerpt}
     return environment.get_template("report.html").render(
         title=results.title,
         description=record["scenario"].get("description"),
-        findings=contents.findings(),
-        charts=[(chart, base64.b64encode(svg).decode()) for chart, svg in drawn],
-        tables=[
-            (table, subheadings, cells(table), panels(table, PAGE_WIDTH))
-            for table, subheadings in map(with_subheadings, tables)
-        ],
+        briefing=contents.briefing,
+        lead=_glossed(contents.briefing),
+        is_comparison=record["diagnostics"].get("cases", 1) > 1,
+        columns=[[(one, _image(svg)) for one, svg in column] for column in columns],
+        charts=[(chart, _image(svg), inches) for chart, svg, inches in drawn if chart.name not in shown],
+        main_tables=[_laid_out(table) for table in tables if table.in_console],
+        other_tables=[_laid_out(table) for table in tables if not table.in_console],
+        most_open=MOST_OPEN,
         failures=results.failures[:FAILURES_SHOWN],
         failure_count=len(record["failures"]),
         notes=results.notes,
@@ -41,6 +53,24 @@ def report_page(contents: Contents, drawn: Sequence[tuple[Chart, bytes]], tables
         files=[f"{name}.csv" for name in results.tables],
         version=record["package_version"],
     )
+
+
+def _glossed(briefing: Briefing) -> str:
+    """The first finding comes before the terms, so a name that opens it is explained on the spot."""
+    lead = "".join(briefing.findings[:1])
+    for name, meaning in briefing.terms:
+        if lead.startswith((f"{name} has ", f"{name} wins ")) and len(meaning) <= LONGEST_GLOSS:
+            return f"{name} ({meaning}){lead.removeprefix(name)}"
+    return lead
+
+
+def _image(svg: bytes) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+
+def _laid_out(table: Table) -> tuple[Any, ...]:
+    table, subheadings = with_subheadings(table)
+    return table, subheadings, cells(table), panels(table, PAGE_WIDTH)
 
 
 def scenario_text(results: Results) -> str:

@@ -12,11 +12,12 @@ from policylab.economy.rules.family import FamilyCase
 from policylab.economy.rules.landscape import determinate
 from policylab.errors import NoSolutionError
 from policylab.kinds.members import EVERY_MODEL, NO_MODEL
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec, tidy
 from policylab.studies.across_models.summary import findings, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement, percent_change
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.study import EconomyStudy
 
 
@@ -63,6 +64,11 @@ class AcrossModels(EconomyStudy):
                 loss=losses,
                 excess_percent=percent_change(losses, lowest),
             )
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield Feature("across-models*")
+        yield from whole_or_part(run, "responses-across-models*", "irf", run.main_variables(2))
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -8,12 +8,13 @@ from policylab.economy.case import Case
 from policylab.economy.projection.simulation import bounded_limits
 from policylab.economy.solved import Solved
 from policylab.errors import InputError, PolicyLabError, unknown_name
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.counterfactual.summary import findings, methods, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import VariedTables, distinct_cases
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.shared.observed import observed_kind
 from policylab.studies.study import BoundedStudy
 
@@ -93,6 +94,10 @@ class Counterfactuals(BoundedStudy):
                 loss=list(replayed.losses.values()),
                 periods_at_bound=np.full(len(replayed.losses), replayed.at_bound.any(axis=1).sum()),
             )
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield from whole_or_part(run, "counterfactual*", "counterfactual", run.main_variables(2))
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from policylab.economy.case import Case
 from policylab.economy.solved import Solved
 from policylab.errors import InputError, PolicyLabError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec
-from policylab.studies.coupled_curve.summary import findings, methods, summaries, terms
+from policylab.studies.coupled_curve.summary import findings, methods, summaries, telling_settings, terms
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.excerpts import excerpt
 from policylab.studies.shared.term_structure import CalendarSection, TermStructure, coupled_design
 from policylab.studies.study import EconomyStudy
 
@@ -69,6 +70,13 @@ class CoupledCurve(EconomyStudy):
             self._curves.tabulate(solved, self.wanted, rows)
         except PolicyLabError as error:
             rows.failures.append(f"In the yield curve: {error}")
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        if (table := run.ends("curve_volatility")) is not None:
+            keys = telling_settings(run, table[table["measure"] == "level"])[0].keys
+            for chart in ("market-curve-volatility", "riskless-curve-volatility"):
+                yield excerpt(run, chart, keys)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -49,10 +49,14 @@ def findings(run: Arrangement) -> Iterator[str]:
     spans = [
         f"{_span(levels['riskless'][levels['maturity_months'] == one])} at {maturity(one)}" for one in ends
     ]
-    # The setting in which the cases differ most has the most to say.
-    for group in sorted(run.groups(levels)[:MOST_SETTINGS], key=_largest_difference, reverse=True):
+    for group in telling_settings(run, levels):
         yield from _against_the_first(run, group)
     yield f"The standard deviation of riskless yields, in % a year, is {listed(dict.fromkeys(spans))}."
+
+
+def telling_settings(run: Arrangement, levels: pd.DataFrame) -> list[Group]:
+    """Those in which the cases differ most come first."""
+    return sorted(run.groups(levels), key=_largest_difference, reverse=True)[:MOST_SETTINGS]
 
 
 def _largest_difference(group: Group) -> float:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from policylab.economy.case import Case
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import describe_case
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Columns, Remarks, TableSpec, tidy
@@ -79,6 +79,10 @@ class Estimates(BoundedStudy):
         return tidy(labels, log_posterior=found.log_posteriors) | {
             name: one.ravel() for name, one in values.items()
         }
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield Feature("priors-and-posteriors*")
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -8,11 +8,12 @@ import numpy as np
 from policylab.economy.case import Case
 from policylab.economy.solved import Solved
 from policylab.errors import PolicyLabError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Columns, Remarks, TableSpec, tidy
-from policylab.studies.filtering.summary import INITIAL, findings, methods, summaries
+from policylab.studies.filtering.summary import INITIAL, findings, methods, shown_variables, summaries
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.shared.observed import observed_kind, under
 from policylab.studies.study import BoundedStudy
 
@@ -75,6 +76,12 @@ class Filtering(BoundedStudy):
                 "anything."
             )
         return {name: _BUILDERS[name](history) for name in self.wanted}
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        if "data" in run.about:
+            for chart, table in (("data-and-model*", "observed"), ("decomposition*", "decomposition")):
+                yield from whole_or_part(run, chart, table, shown_variables(run, 2))
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

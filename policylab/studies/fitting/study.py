@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from policylab.report.contents import Chart, Table, Term
+from policylab.report.contents import Chart, Feature, Table, Term
 from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec
@@ -69,6 +69,10 @@ class FitStudy(Study[Any, "Fit", Results]):
         from policylab.studies.fitting.summary import summaries
 
         return summaries(run)
+
+    @staticmethod
+    def features(run: Results) -> Iterator[Feature]:
+        return map(Feature, ("errors", "yields", "states"))
 
     @staticmethod
     def charts(run: Results) -> Iterator[Chart]:

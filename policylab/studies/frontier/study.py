@@ -14,12 +14,13 @@ from policylab.economy.solved import Solved
 from policylab.economy.stacked import solve_together
 from policylab.errors import InputError, NoSolutionError, unknown_name
 from policylab.kinds.economy import Economy
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.sections import Section
 from policylab.studies.frontier.summary import findings
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.study import EconomyStudy, parameter_values
 
 FRONTIER_POINTS = 21
@@ -73,6 +74,10 @@ class Frontier(EconomyStudy):
             except NoSolutionError as error:
                 rows.failures.append(f"On the frontier at {name} = {weight:g}: {error}")
         rows.tables["frontier"] = tidy({"weight": list(points), "variable": goals}, std=list(points.values()))
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield from whole_or_part(run, "frontier", "frontier")
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import Results
 from policylab.running.work import CaseRows, TableSpec
 from policylab.studies.implied_path.summary import findings, methods, summaries, terms
@@ -23,6 +23,10 @@ class ImpliedPathStudy(Study[Any, "Outlook", Results]):
         from policylab.studies.implied_path.tables import tables
 
         rows.tables = tables(solved)
+
+    @staticmethod
+    def features(run: Results) -> Iterator[Feature]:
+        return map(Feature, ("path", "probabilities"))
 
     @staticmethod
     def charts(run: Results) -> Iterator[Chart]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from policylab.errors import PolicyLabError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec
@@ -69,6 +69,10 @@ class PricerStudy(Study["PricerCase", "PricerCase", Results]):
                 if self.is_asked_for or name in ("curve", "simulation", "paths"):
                     raise
                 rows.notes.append(f"The table {name} is left out. {error}")  # it must not cost the curve
+
+    @staticmethod
+    def features(run: Results) -> Iterator[Feature]:
+        return map(Feature, ("market-curve", "curve", "probabilities", "forward-steps"))
 
     @staticmethod
     def charts(run: Results) -> Iterator[Chart]:

@@ -9,7 +9,7 @@ from policylab.economy.projection.projected import Projected
 from policylab.economy.solved import Solved
 from policylab.economy.switching.view import RegimeView
 from policylab.errors import InputError, PolicyLabError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import Results, describe_case
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec
@@ -19,6 +19,7 @@ from policylab.studies.projection.section import ProjectionSection
 from policylab.studies.projection.summary import findings, methods, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import VariedTables, distinct_cases
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.study import BoundedStudy
 
 FEATURES = ("fan", "start", "baseline", "episode", "market")  # each adds columns
@@ -162,6 +163,13 @@ class Projections(BoundedStudy):
     def view(results: Results) -> Arrangement:
         run = Arrangement(results)
         return run.without("regime") if "episode" in run.scenario.get("projection", ()) else run
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        variables = list(dict.fromkeys([*run.about["instruments"][:1], *run.main_variables(2)]))[:2]
+        yield from whole_or_part(run, "projection-losses", "projection_losses")
+        for chart in ("projection", "fan*"):
+            yield from whole_or_part(run, chart, "projection", variables)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

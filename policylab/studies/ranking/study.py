@@ -11,13 +11,14 @@ from policylab.economy.policies import solve_case
 from policylab.economy.solved import Solved
 from policylab.errors import PolicyLabError
 from policylab.kinds.economy import Economy
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.ranking.exact_method import exact_method
 from policylab.studies.ranking.summary import findings, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import VariedTables
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.shared.ranks import add_ranks
 from policylab.studies.study import EconomyStudy
 
@@ -100,6 +101,12 @@ class Ranking(EconomyStudy):
         for one in rivals if self._ignores_bounds else ():
             for columns in (one.tables[name] for name in self.wanted if name in one.tables):
                 columns["ignores_bounds"] = np.full(len(columns["loss"]), True)
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield Feature("win-shares")
+        for chart in ("winners", "loss-against-*", "ranking"):
+            yield from whole_or_part(run, chart, "losses" if chart.startswith("loss") else "ranking")
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

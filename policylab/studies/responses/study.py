@@ -11,11 +11,13 @@ from policylab.economy.solved import MAX_RESPONSE_PERIODS, RESPONSE_PERIODS, Sol
 from policylab.errors import InputError, unknown_name
 from policylab.kinds.economy import Economy
 from policylab.kinds.subjects import is_script
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.sections import Section, Whole
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.excerpts import excerpt, telling_setting
+from policylab.studies.shared.reasons import find_reasons
 from policylab.studies.study import EconomyStudy, has_meetings, without_shocks
 
 
@@ -87,6 +89,21 @@ class Responses(EconomyStudy):
         columns = rows.tables["irf"] = tidy(labels, response=responses)
         if self._is_periodic:
             columns["shock_month"] = np.full(len(columns["response"]), self._month)
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        """The shock that explains the lead or, failing one, the shock that moves the first goal most."""
+        if (table := run.ends("irf")) is None:
+            return
+        keys, variables, rows = telling_setting(run), run.main_variables(2), table
+        if reason := next(iter(find_reasons(run)), None):
+            keys, rows = reason.keys, table[table["shock"].isin(reason.shocks)]
+            variables = list(dict.fromkeys([reason.goal, *run.about["instruments"][:1], *variables]))[:2]
+        else:
+            keys |= {axis: table[axis].iloc[0] for axis in run.axes}
+        if len(rows := rows[rows["variable"] == variables[0]]):
+            shock = (rows["response"] ** 2).groupby(rows["shock"], sort=False).sum().idxmax()
+            yield excerpt(run, "responses*", keys, is_spare=not reason, variables=variables, shocks=[shock])
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -10,11 +10,12 @@ from policylab.economy.optimal_rule import determinacy
 from policylab.economy.solved import Solved
 from policylab.errors import InputError
 from policylab.kinds.economy import Economy
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.sections import FreeSection
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.simple_rules.summary import findings, summaries
 from policylab.studies.study import EconomyStudy, parameter_values
 
@@ -66,6 +67,10 @@ class SimpleRules(EconomyStudy):
         ):
             names, values = list(solved.system.optimised), solved.case.calibration.parameters
             rows.tables["optimal_rule"] = tidy({"parameter": names}, value=[values[name] for name in names])
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield from whole_or_part(run, "determinacy", "determinacy")
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -9,11 +9,12 @@ from policylab.economy.case import Case
 from policylab.economy.solved import Solved
 from policylab.economy.switching.histories import long_run_histories
 from policylab.economy.switching.view import RegimeView
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.study import EconomyStudy
 from policylab.studies.switching.summary import findings, methods, summaries
 
@@ -74,6 +75,10 @@ class Switching(EconomyStudy):
     def view(results: Results) -> Arrangement:
         run = EconomyStudy.view(results)
         return run.without("regime") if run.overall else run
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield from whole_or_part(run, "cost-against-*", "ranking")
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -8,7 +8,7 @@ from policylab.economy.case import Case
 from policylab.economy.projection.simulation import MAX_BOUNDED_DRAWS, bounded_limits
 from policylab.economy.solved import Solved
 from policylab.errors import InputError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.shared.arrangement import Arrangement
@@ -20,6 +20,7 @@ from policylab.studies.shared.bounds import (
     distinct_cases,
     simulated,
 )
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.shared.observed import observed_kind
 from policylab.studies.shared.ranks import add_ranks
 from policylab.studies.study import BoundedStudy
@@ -124,6 +125,10 @@ class TimeAtBound(BoundedStudy):
             with np.errstate(all="ignore"):
                 gaps = (losses - losses.mean() / best.mean() * best) / abs(best.mean())
             columns["excess_error"] = [100 * gaps.std(ddof=1) / np.sqrt(len(gaps))]
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield from whole_or_part(run, "time-at-bound", "time_at_bound")
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

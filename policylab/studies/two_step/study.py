@@ -8,7 +8,7 @@ import numpy as np
 from policylab.economy.case import Case
 from policylab.errors import InputError, PolicyLabError
 from policylab.kinds.variations import split_variations
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
@@ -102,6 +102,10 @@ class TwoStep(BoundedStudy):
     @staticmethod
     def files(results: Results) -> Mapping[str, str]:
         return {FILE: scenario_text(results)} if "two_step" in results else {}
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield Feature("two-step")
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -8,8 +8,8 @@ from policylab.report.contents import Chart
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec, tidy, where_defined
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.reasons import reasons
 from policylab.studies.study import EconomyStudy, without_shocks
-from policylab.studies.variance_shares.summary import reasons
 
 
 class VarianceShares(EconomyStudy):

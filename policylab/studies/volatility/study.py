@@ -12,12 +12,13 @@ from policylab.economy.solved import Solved, require_filterable
 from policylab.errors import InputError, NoSolutionError
 from policylab.kinds.economy import Economy
 from policylab.kinds.subjects import Subject
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy, where_defined
 from policylab.sections import Section
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import SimulationSection, VariedTables, simulated
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.study import EconomyStudy, without_shocks
 from policylab.studies.volatility.summary import findings, summaries
 
@@ -140,6 +141,11 @@ class Volatility(EconomyStudy):
                 simulated_mean_error=means[1],
             )
             rows.tables["means"] = where_defined(columns, "mean")
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        for chart in ("volatility-against-*", "volatility", "volatility-ranges"):
+            yield from whole_or_part(run, chart, "volatility", run.main_variables(2), is_spare=True)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

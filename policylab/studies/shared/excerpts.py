@@ -1,0 +1,45 @@
+"""Parts of an economy's charts that are small enough for the report's first page."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from policylab.report.contents import Feature
+from policylab.results.results import Results
+from policylab.studies.shared.arrangement import Arrangement, Group
+from policylab.studies.shared.unbounded import Cut
+
+
+def excerpt(
+    run: Arrangement, chart: str, keys: dict[str, Any], *, is_spare: bool = False, **chosen: Any
+) -> Feature:
+    """The chart of one setting, with the `variables` and `shocks` chosen here unless the user chose others."""
+    own = {key: value for key, value in run.scenario.get("charts", {}).items() if key != "only"}
+    scenario = run.scenario | {"charts": {key: value for key, value in chosen.items() if value} | own}
+    tables = Cut(run.results.tables, keys)
+    return Feature(chart, Results(tables, {**run.results.record, "scenario": scenario}), is_spare)
+
+
+def whole_or_part(
+    run: Arrangement, chart: str, table: str, variables: Sequence[str] = (), *, is_spare: bool = False
+) -> Iterator[Feature]:
+    """Ever less of a chart: every setting, and then the most telling one."""
+    if table not in run.results:
+        return
+    yield (
+        excerpt(run, chart, {}, is_spare=is_spare, variables=variables)
+        if variables
+        else Feature(chart, None, is_spare)
+    )
+    if keys := telling_setting(run):
+        yield excerpt(run, chart, keys, is_spare=is_spare, variables=variables)
+
+
+def telling_setting(run: Arrangement) -> dict[str, Any]:
+    """The panel in which the runner-up is furthest behind or, without a ranking, the first."""
+    if (ranking := run.of_cases("ranking")) is None:
+        return {name: run.values[name][0] for name in run.facets}
+    return max(run.groups(ranking, run.facets), key=_margin).keys
+
+
+def _margin(panel: Group) -> float:
+    return float(panel.rows.loc[panel.rows["rank"] == 2, "excess_percent"].to_numpy().max(initial=0))
