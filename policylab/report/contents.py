@@ -15,7 +15,7 @@ from policylab.results.results import Results
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FIRST_PAGE_FINDINGS = 720  # characters
+FIRST_PAGE_FINDINGS = 840  # characters
 
 
 @dataclass(frozen=True)
@@ -234,10 +234,12 @@ def _fitting(findings: Sequence[tuple[type[Contributor[Any]], str]]) -> list[str
             firsts.setdefault(one, text)
     kept = {text for _, text in findings if isinstance(text, Caution)}
     kept |= set(list(firsts.values())[: None if any(one.leads for one in firsts) else 1])
-    for _, text in findings:
-        if sum(map(len, kept | {text})) > FIRST_PAGE_FINDINGS:
+    for one, text in findings:
+        # A study that has no place yet gets one only for all that it has to say, as a part may mislead.
+        added = {text} if firsts.get(one) in kept else {own for study, own in findings if study is one}
+        if sum(map(len, kept | added)) > FIRST_PAGE_FINDINGS:
             break
-        kept.add(text)
+        kept |= added
     return [text for _, text in findings if text in kept]
 
 

@@ -40,6 +40,8 @@ def terms(run: Arrangement) -> Iterator[Term]:
         if not all(isinstance(value, str) for value in values):
             yield Term(*_numbers(run, name, values, given.get(name)))
             continue
+        if run.overall and name == "procedure":
+            values = list(dict.fromkeys(one for value in values for one in (*value.split("/"), value)))
         described = {value: given.get(value) or _described(run, name, value) for value in values}
         shown = [value for value in values if described[value]][:MOST_OF_A_KIND]
         yield from (Term(run.value_label(name, value), described[value]) for value in shown)
@@ -70,13 +72,8 @@ def _described(run: Arrangement, name: str, value: str) -> str:
         return _regime(run, value)
     if name == "model" and "models" in run.scenario:
         return str(run.about["models"].get(value, {}).get("model", ""))
-    for one in run.scenario.get("compare", {}).get(name, ()):
-        if (
-            isinstance(one, dict)
-            and name in ("procedure", *_choices(run))
-            and "/".join(one.values()) == value
-        ):
-            return listed(f"{choice} in {regime}" for regime, choice in one.items())
+    if run.overall and len(choices := value.split("/")) == len(regimes := run.scenario["regimes"]) > 1:
+        return listed(f"{choice} in {regime}" for choice, regime in zip(choices, regimes, strict=True))
     return _choices(run).get(name, {}).get(value, "")
 
 

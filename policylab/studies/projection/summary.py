@@ -74,19 +74,19 @@ def _policy(run: Arrangement, row: Any, path: pd.DataFrame) -> str:
     name, values = row.variable, path["value"].to_numpy()
     changes = np.diff(values, prepend=row.initial)
     least = 0.005 if run.unit(name).startswith("%") else 1e-9 * (1e-3 + np.abs(values).max())
+    bound = path[path["at_bound"] != "no"] if not np.isnan(row.lift_off) else path[:0]
+    side, is_told = bound["at_bound"].iloc[0] if len(bound) else "bound", False
     if not (moves := np.flatnonzero(np.abs(changes) >= least)).size:
         parts = [f"stays near {amount(run, name, values[0])}"]
     else:
         at = moves[0]
         verb = "is cut" if changes[at] < 0 else "is raised"
-        first = (
-            f"{verb} by {move(run, name, changes[at])} to {amount(run, name, values[at])} in {when(run, at)}"
-        )
+        is_told = bool(len(bound) and bound["period"].iloc[0] == at)
+        level = f"its {side} of " * is_told + amount(run, name, values[at])
+        first = f"{verb} by {move(run, name, changes[at])} to {level} in {when(run, at)}"
         parts = [*["is held at first"] * bool(at), first]
     if not np.isnan(row.lift_off):
-        bound = path[path["at_bound"] != "no"]
-        side = bound["at_bound"].iloc[0] if len(bound) else "bound"
-        if len(bound):
+        if len(bound) and not is_told:
             value, period = bound[["value", "period"]].iloc[0]
             parts.append(f"is at its {side} of {amount(run, name, value)} from {when(run, period)}")
         parts.append(

@@ -1,13 +1,27 @@
 """What the exact method changes in a run by the fixed-point one, in a sentence."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from policylab.report.words import counted, listed, percent
+from policylab.report.words import listed, percent
 from policylab.studies.ranking.contests import front_runners, rivals
 from policylab.studies.shared.arrangement import Arrangement, percent_change
+from policylab.studies.shared.wording import within
+
+
+class Move(NamedTuple):
+    """A rival's excess over the lowest loss, in percent, by the fixed-point method and by the exact one."""
+
+    size: float
+    margin: float  # of the setting's winner
+    rival: str
+    before: float
+    after: float
+    where: str
 
 
 def exact_method(run: Arrangement) -> Iterator[str]:
@@ -44,32 +58,39 @@ def _both_losses(run: Arrangement) -> pd.DataFrame:
 
 
 def _ranking(run: Arrangement, both: pd.DataFrame) -> Iterator[str]:
-    settings = run.groups(both, run.others("method"))
-    whole = [one for one in settings if len(one.rows) == len(rivals(run))]
+    settings = [one for one in run.groups(both, run.others("method")) if len(one.rows) == len(rivals(run))]
     changed, moves = [], []
-    for setting in whole:
+    for setting in settings:
         old, new = (
             setting.rows.assign(excess_percent=percent_change(losses, losses.min()))
             for losses in (setting.rows["loss"], setting.rows["exact_loss"])
         )
-        where = run.phrase(setting.keys)
-        where = f" {where[:1].lower()}{where[1:]}".rstrip()
-        if (leaders := front_runners(run, new)) != front_runners(run, old):
-            changed.append(f"{listed(leaders)} {'tie' if leaders[1:] else 'is best'}{where}")
+        where = f" {within(run, setting.keys)}".rstrip()
+        if (now := front_runners(run, new)) != (before := front_runners(run, old)) and now and before:
+            changed.append(f"{_outcome(now)}{where}, where {_outcome(before, 'had ')}")
         gaps = zip(old[run.series], old["excess_percent"], new["excess_percent"], strict=True)
-        moves += [
-            (abs(now - was), name, was, now, where) for name, was, now in gaps if np.isfinite(now - was)
-        ]
+        margin = np.sort(old["excess_percent"])[1]
+        moves += [Move(abs(b - a), margin, name, a, b, where) for name, a, b in gaps if np.isfinite(b - a)]
     if not moves:
         return
-    _, name, was, now, where = max(moves)
-    largest = f"{name} is {percent(now)} above the lowest loss{where}, in place of {percent(was)}"
-    if changed:
-        outcome = (
-            f"changes who leads in {counted(len(changed), 'setting')} ({'as where ' * bool(changed[1:])}"
-        )
-        outcome += f"{changed[0]})"
+    largest = max(moves)
+    # The example is from the setting with the clearest winner, which is the one that gets quoted.
+    shown = max(moves, key=lambda one: (percent(one.before) != percent(one.after), one.margin, one.size))
+    parts = [
+        f"{shown.rival}'s loss is {percent(shown.after)} above the lowest{shown.where}, not {percent(shown.before)}"
+    ] * (percent(shown.before) != percent(shown.after))
+    parts += [f"no gap moves by more than {math.ceil(10 * largest.size) / 10:,.1f} points"] * (
+        shown != largest or not parts
+    )
+    if changed[1:]:
+        parts.append(f"the leaders change in {len(changed)} settings")
     else:
-        is_all = len(whole) * len(rivals(run)) * len(run.values.get("method", [0])) == run.cases
-        outcome = "changes no winner and no tie" + " where both methods rank every rival" * (not is_all)
-    yield f"The exact method {outcome}; the gap that moves most is that {largest}."
+        parts.append(changed[0] if changed else "the leaders stay the same")
+    is_all = len(settings) * len(rivals(run)) * len(run.values.get("method", [0])) == run.cases
+    scope = ", where both methods rank every rival" * (not is_all)
+    yield f"By the exact method{scope}, {'; '.join(parts)}."
+
+
+def _outcome(leaders: list[str], tense: str = "") -> str:
+    verbs = ("won", "tied") if tense else ("wins", "tie")
+    return f"{listed(leaders)} {tense}{verbs[len(leaders) > 1]}"

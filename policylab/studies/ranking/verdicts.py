@@ -9,7 +9,7 @@ from policylab.report.words import counted, listed, percent, share
 from policylab.studies.ranking.contests import Tally, front_runners, rivals, tallies
 from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement, Group
 from policylab.studies.shared.labels import loss_words
-from policylab.studies.shared.wording import MOST_SENTENCES, opening
+from policylab.studies.shared.wording import MOST_SENTENCES, opening, within
 
 
 def verdicts(run: Arrangement) -> Iterator[str]:
@@ -78,13 +78,12 @@ def _largest_lead(run: Arrangement, settings: list[Group]) -> str:
             and rows["complete"].all()
             and TIE < (lead := rows["excess_percent"].iloc[1]) < np.inf
         ):
-            leads.append((lead, *rows[run.series].iloc[:2], run.phrase(setting.keys)))
+            leads.append((lead, *rows[run.series].iloc[:2], within(run, setting.keys)))
     if not leads or run.axes:
         return ""
     lead, best, second, where = max(leads)
     return (
-        f" The clearest win is {best}'s {where[0].lower()}{where[1:]}: the next best, {second}, has a loss "
-        f"{percent(lead)} higher."
+        f" The clearest win is {best}'s {where}: the next best, {second}, has a loss {percent(lead)} higher."
     )
 
 

@@ -12,7 +12,7 @@ from policylab.studies.shared.unbounded import Cut
 def excerpt(
     run: Arrangement, chart: str, keys: dict[str, Any], *, is_spare: bool = False, **chosen: Any
 ) -> Feature:
-    """The chart of one setting, with the `variables` and `shocks` chosen here unless the user chose others."""
+    """The chart of one setting, with these `variables` and `shocks` unless the user chose others."""
     own = {key: value for key, value in run.scenario.get("charts", {}).items() if key != "only"}
     scenario = run.scenario | {"charts": {key: value for key, value in chosen.items() if value} | own}
     tables = Cut(run.results.tables, keys)

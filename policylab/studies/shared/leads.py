@@ -79,9 +79,10 @@ def _along(run: Arrangement, rows: pd.DataFrame, axis: str) -> str:
     for lead, members in groupby(rows.groupby(axis), key=lambda one: _lead(run, one[1])):
         settings = list(members)
         ends = [settings[0], settings[-1]][: len(settings)]
-        where = f"from {ends[0][0]:g} to {ends[-1][0]:g}" if ends[1:] else f"at {ends[0][0]:g}"
+        where = " to ".join(f"{value:g}".replace("-", "−") for value, _ in ends)
+        where = f"while it is {where}" if ends[1:] else f"when it is {where}"
         margins = [own["excess_percent"].nsmallest(2).iloc[-1] for _, own in ends]
         trend = ", falling to " if margins[0] > margins[-1] else ", rising to "
         is_measured = "lowest" in lead and bool(max(margins) < HUGE)
-        parts.append(f"{lead} {where}" + f" (by {trend.join(map(percent, margins))})" * is_measured)
+        parts.append(f"{lead} {where}" + f" (a lead of {trend.join(map(percent, margins))})" * is_measured)
     return f"as {run.axis_name(axis)} rises, {'; '.join(parts)}"

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from policylab.report.words import listed, percent
+from policylab.report.words import capitalised, listed, percent
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group
 from policylab.studies.shared.labels import subject
-from policylab.studies.shared.wording import MOST_SENTENCES, opening
+from policylab.studies.shared.wording import MOST_SENTENCES, opening, within
 
 UNEXPLAINED = 0.1  # of a gap in the loss, which the goals' variances may leave to its other terms
 MOST, NEARLY_ALL = 2 / 3, 0.9
@@ -41,21 +41,21 @@ def reasons(run: Arrangement) -> Iterator[str]:
         claim = f"{shocks} move {goal} less with {best.leader}"
     if all(best.shares[name] > 1.2 * best.shares[best.leader] for name in rivals):
         behind = listed(f"{percent(100 * best.shares[name])} with {name}" for name in rivals)
-        mine = percent(100 * round(best.shares[best.leader], 12))
+        share = round(best.shares[best.leader], 12)
+        mine = percent(100 * share) if share else "none"
         evidence = f"they cause {mine} of its variance{f' with {best.leader}' * (not is_kept_away)}"
         evidence += f", against {behind}"
     else:
         sizes = (f"{best.variances[name]:.3g} with {name}" for name in best.variances)
         evidence = f"the variance that they cause in it is {listed(sizes)}"
     sentence = opening(run, best.keys, f"{claim}: {evidence}.")
-    sentence = sentence if best.keys or claim.startswith(best.leader) else sentence[0].upper() + sentence[1:]
+    sentence = sentence if best.keys or claim.startswith(best.leader) else capitalised(sentence)
     extent = "nearly all" if best.explained >= NEARLY_ALL else "most"
     extent = "the whole" if best.explained > 0.995 else extent
     alike = [one for one in others if (one.leader, one.shocks) == (best.leader, best.shocks)]
     also = ""
     if alike:
-        where = run.phrase(alike[0].keys)
-        where = f"in {len(alike)} other settings" if alike[1:] else where[0].lower() + where[1:]
+        where = f"in {len(alike)} other settings" if alike[1:] else within(run, alike[0].keys)
         also = f", and explain its lead {where} too"
     yield f"{sentence} These shocks account for {extent} of its lead over {listed(rivals)}{also}."
 

@@ -42,6 +42,12 @@ def opening(run: Arrangement, keys: dict[str, Any], sentence: str) -> str:
     return sentence[0].upper() + sentence[1:] if sentence.startswith(ours) else sentence
 
 
+def within(run: Arrangement, keys: dict[str, Any]) -> str:
+    """A setting inside a sentence: "in calm under commitment"."""
+    phrase = run.phrase(keys)
+    return phrase[:1].lower() + phrase[1:]
+
+
 def paired(run: Arrangement, table: pd.DataFrame, column: str, name: str, base: Any) -> pd.DataFrame:
     """Add each row's percent `change %` from the row that differs only in having `name` equal to `base`."""
     keys = [one for one in (*run.varied, "variable") if one != name and one in table]
