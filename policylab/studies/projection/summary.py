@@ -13,6 +13,7 @@ from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.labels import loss_words, subject
 from policylab.studies.shared.leads import leads, whole_table
 from policylab.studies.shared.reading_tables import SHORT_AXIS, beside, labelled_cases
+from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import MOST_SENTENCES, opening
 
 _CRITERIA = {"loss": "Bank's own loss", "yardstick": "Common loss"}
