@@ -55,15 +55,15 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 def _volatilities(run: Arrangement) -> Iterator[Chart]:
     if (table := run.ends("curve_volatility")) is None:
         return
-    base, *rivals = series(run, table)
+    (base, *rivals), has_changes = series(run, table), "change" in set(table["measure"])
     for curve in CURVES:
         rows = []
-        for measure in ("level", "change"):
+        for measure in ("level", "change")[: 1 + has_changes]:
             rows.append(Row(f"{measure.capitalize()}, std. dev. (% a year)", curve, {"measure": measure}))
             rows += [Row(f"Difference from {base}, %", curve, {"measure": measure}, True)] * bool(rivals)
         caption = f"Standard deviations of {curve} yields and of their changes in a period. "
         caption += f"Differences from {base} below zero mean a steadier yield. " * bool(rivals)
-        title = f"Standard deviations of {curve} yields, and of their changes in a period"
+        title = f"Standard deviations of {curve} yields{', and of their changes in a period' * has_changes}"
         yield from _chart(
             run, table, rows, f"{curve}-curve-volatility", title, caption + _MEANINGS[curve], _gap
         )

@@ -19,7 +19,6 @@ from policylab.studies.projection.summary import comparable_losses, instruments
 from policylab.studies.projection.wording import amount
 from policylab.studies.shared.along_axis import finish_axes, plot_against
 from policylab.studies.shared.arrangement import Arrangement, Group, Line
-from policylab.studies.shared.labels import subject
 from policylab.studies.shared.leads import along_main_axis
 from policylab.studies.shared.panels import pages, series, series_note
 from policylab.studies.shared.shading import shade, shade_regimes, spells
@@ -70,7 +69,8 @@ def charts(run: Arrangement) -> Iterator[Chart]:
             )
         yield from fan_charts(run, table, variables, moved)
     if run.axes and not run.sampled and (found := comparable_losses(run)):
-        (axis, along), criterion = along_main_axis(run, found[0]), found[1]
+        axis, along = along_main_axis(run, found[0])
+        criterion = "common loss" if found[1] == "yardstick" else "loss"
         groups, note = first(along, MOST_COLUMNS)
         caption = f"The discounted sum of the {criterion} along each projection.{note}"
         yield Chart("projection-losses", caption, partial(_losses, run, groups, str(axis), criterion))

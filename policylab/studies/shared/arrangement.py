@@ -24,10 +24,10 @@ TIE = 1.0
 # Reading a longer table of volatilities would take more memory than the sweep itself.
 MOST_ROWS_DRAWN = 500_000
 CRITERIA = {
-    "yardstick": "the unconditional mean of the common yardstick",
-    "yardstick-discounted": "the common yardstick, discounted from the steady state",
-    "unconditional": "the unconditional mean of the bank's own loss",
-    "discounted": "the bank's own loss, discounted from the steady state",
+    "yardstick": "a long-run average, measured alike for every case",
+    "yardstick-discounted": "measured alike for every case, and discounted from the steady state",
+    "unconditional": "the bank's own, on average in the long run",
+    "discounted": "the bank's own, discounted from the steady state",
 }
 
 
