@@ -76,6 +76,7 @@ class Briefing:
 
     findings: list[str]
     further: list[str]
+    is_cut: bool  # whether some of those are of a study that the page has begun
     terms: list[Term]
     reasons: list[str]
     methods: list[str]
@@ -190,10 +191,11 @@ class Contents:
     @cached_property
     def briefing(self) -> Briefing:
         shown = _fitting(self._headlines)
-        parts = self._on_topic
+        parts, begun = self._on_topic, {one for one, text in self._findings if text in shown}
         return Briefing(
             findings=[*shown, *self._on_the_cases()],
             further=[sentence for _, sentence in self._findings if sentence not in shown],
+            is_cut=any(one in begun and text not in shown for one, text in self._findings),
             terms=list(dict.fromkeys(term for one, view in parts for term in one.terms(view))),
             reasons=[_joined(text, one.caveat(view)) for one, view in parts for text in one.reasons(view)],
             methods=[text for one, view in parts for text in one.methods(view)],
@@ -232,7 +234,7 @@ def _fitting(findings: Sequence[tuple[type[Contributor[Any]], str]]) -> list[str
     for one, text in findings:
         if not isinstance(text, Caution):
             firsts.setdefault(one, text)
-    kept = {text for _, text in findings if isinstance(text, Caution)}
+    kept: set[str] = {text for _, text in findings if isinstance(text, Caution)}
     kept |= set(list(firsts.values())[: None if any(one.leads for one in firsts) else 1])
     for one, text in findings:
         # A study that has no place yet gets one only for all that it has to say, as a part may mislead.

@@ -16,7 +16,7 @@ COLUMN, SHEET, HEADINGS = 3.5, 10.55, 0.95
 LINE, SMALL_LINE = 0.17, 0.135
 LETTERS = 112  # to a line, in a wide font
 SHORTEST_CHART = 2.4
-SHRINKING = 0.86  # the least at which a chart's text is still easy to read
+SHRINKING, UTMOST_SHRINKING = 0.86, 0.7  # at which a chart's text is easy to read, and can be read at all
 MOST_CHARTS, MOST_TRIED = 3, 8
 EXCERPT = "An excerpt. The appendix has the whole chart."
 
@@ -61,7 +61,8 @@ def first_page_charts(
         elif not column:
             too_tall.append(fitted)
     for one in sorted(too_tall, key=lambda one: one.figure.get_figheight()):
-        if not all(columns) and is_wanted(one.feature):
+        is_legible = one.height >= UTMOST_SHRINKING * one.figure.get_figheight()
+        if not all(columns) and is_wanted(one.feature) and (is_legible or not any(columns)):
             max(columns, key=left).append(one)
     return [column for column in columns if column]
 
@@ -69,7 +70,7 @@ def first_page_charts(
 def _offered(
     contents: Contents, charts: list[Chart], is_wanted: Callable[[Feature], bool]
 ) -> Iterator[tuple[Feature, Chart]]:
-    """What the studies feature, and then any other chart. Only what is still wanted is looked for."""
+    """What the studies feature or, without any, the first charts. Only what is still wanted is looked for."""
     covered = set()
     for feature, find in contents.features():
         whole = [chart for chart in charts if fnmatchcase(chart.name, feature.chart)]
@@ -78,8 +79,8 @@ def _offered(
             found = (chart for chart in find() if fnmatchcase(chart.name, feature.chart))
             if chart := next(found, None) if feature.excerpt else whole[0]:
                 yield feature, chart
-    for chart in charts:
-        if chart.name not in covered and is_wanted(feature := Feature(chart.name, is_spare=True)):
+    for chart in charts if not covered else ():
+        if is_wanted(feature := Feature(chart.name, is_spare=True)):
             yield feature, chart
 
 
@@ -94,6 +95,7 @@ def _words_height(contents: Contents) -> float:
         + 0.21 * _lines(lead, 0.8)
         + LINE * (sum(terms) + max(terms, default=0)) / 2
         + sum(0.03 + LINE * _lines(text, 0.97) for text in paragraphs)
+        + LINE * briefing.is_cut
         + SMALL_LINE * _lines(" ".join(["Method.", *briefing.methods]), 1.1)
     )
 

@@ -1,6 +1,7 @@
 """report.html: one file, with its charts and styles inside it and no scripts."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -56,11 +57,12 @@ def report_page(
 
 
 def _glossed(briefing: Briefing) -> str:
-    """The first finding comes before the terms, so a name that opens it is explained on the spot."""
+    """The first finding comes before the terms, so the leader's name is explained on the spot."""
     lead = "".join(briefing.findings[:1])
     for name, meaning in briefing.terms:
-        if lead.startswith((f"{name} has ", f"{name} wins ")) and len(meaning) <= LONGEST_GLOSS:
-            return f"{name} ({meaning}){lead.removeprefix(name)}"
+        found = re.match(rf"([^.;]*, )?{re.escape(name)}(?= has the lowest| wins )", lead)
+        if found and len(meaning) <= LONGEST_GLOSS and not re.search(" (has|wins) ", found[0]):
+            return f"{found[0]} ({meaning}){lead[found.end() :]}"
     return lead
 
 

@@ -75,8 +75,8 @@ class CoupledCurve(EconomyStudy):
     def features(run: Arrangement) -> Iterator[Feature]:
         if (table := run.ends("curve_volatility")) is not None:
             keys = telling_settings(run, table[table["measure"] == "level"])[0].keys
-            for chart in ("market-curve-volatility", "riskless-curve-volatility"):
-                yield excerpt(run, chart, keys)
+            curve = "market" if table["market"].notna().any() else "riskless"
+            yield excerpt(run, f"{curve}-curve-volatility", keys | {"measure": "level"})
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from policylab.report.words import listed
 from policylab.studies.shared.arrangement import Arrangement
-from policylab.studies.shared.labels import parameter_words, subject
+from policylab.studies.shared.labels import parameter_words
+from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import span
 
 

@@ -19,7 +19,7 @@ from policylab.studies.projection.section import ProjectionSection
 from policylab.studies.projection.summary import findings, methods, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import VariedTables, distinct_cases
-from policylab.studies.shared.excerpts import whole_or_part
+from policylab.studies.shared.excerpts import excerpt, telling_setting, whole_or_part
 from policylab.studies.study import BoundedStudy
 
 FEATURES = ("fan", "start", "baseline", "episode", "market")  # each adds columns
@@ -170,6 +170,9 @@ class Projections(BoundedStudy):
         yield from whole_or_part(run, "projection-losses", "projection_losses")
         for chart in ("projection", "fan*"):
             yield from whole_or_part(run, chart, "projection", variables)
+            if run.axes and "projection" in run.results:
+                ends = {axis: run.values[axis][-1] for axis in run.axes}
+                yield excerpt(run, chart, telling_setting(run) | ends, variables=variables)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -10,7 +10,7 @@ from policylab.report.contents import Table, Term
 from policylab.report.words import listed, number
 from policylab.studies.projection.wording import amount, move, short, when
 from policylab.studies.shared.arrangement import Arrangement, Group
-from policylab.studies.shared.labels import loss_words, subject
+from policylab.studies.shared.labels import loss_words
 from policylab.studies.shared.leads import leads, whole_table
 from policylab.studies.shared.reading_tables import SHORT_AXIS, beside, labelled_cases
 from policylab.studies.shared.titles import subject

@@ -1,6 +1,7 @@
 """Sentences on which procedure or policy has the lowest loss."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -70,7 +71,7 @@ def _headline(run: Arrangement, settings: list[Group]) -> str:
 
 def _largest_lead(run: Arrangement, settings: list[Group]) -> str:
     """Where the choice matters most, if there is a setting that one rival wins outright."""
-    leads = []
+    leads: list[tuple[Any, ...]] = []
     for setting in settings:
         rows = setting.rows.sort_values("loss", kind="stable")
         if (

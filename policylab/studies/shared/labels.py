@@ -9,14 +9,7 @@ from policylab.models.forms import CONSTANT
 from policylab.report.contents import Table
 from policylab.report.words import capitalised, listed
 from policylab.studies.shared.arrangement import MEETINGS, Arrangement
-
-_WITH_ARTICLE = (" rate", " gap", " level", " premium", " spread")
-
-
-def subject(run: Arrangement, variable: str) -> str:
-    """It is "inflation", but "the output gap"."""
-    noun = run.noun(variable)
-    return f"the {noun}" if noun.endswith(_WITH_ARTICLE) else noun
+from policylab.studies.shared.titles import subject
 
 
 def meaning(run: Arrangement, name: str) -> str:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from policylab.report.words import listed
 from policylab.studies.shared.arrangement import Arrangement, Group
-from policylab.studies.shared.labels import headings, meaning, subject
+from policylab.studies.shared.labels import headings, meaning
+from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import first_note
 
 MOST_CASES = 60

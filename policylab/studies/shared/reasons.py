@@ -8,7 +8,7 @@ import pandas as pd
 
 from policylab.report.words import capitalised, listed, percent
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group
-from policylab.studies.shared.labels import subject
+from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import MOST_SENTENCES, opening, within
 
 UNEXPLAINED = 0.1  # of a gap in the loss, which the goals' variances may leave to its other terms
@@ -126,7 +126,7 @@ def _reason(
     if cause is None:
         return None
     names, margin = [leader, *explained], sorted(excess.values())[1]
-    is_overall = run.overall in setting.keys.items()
+    is_overall = bool(run.overall and run.overall in setting.keys.items())
     return Reason(
         setting.keys,
         leader,

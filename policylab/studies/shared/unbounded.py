@@ -41,7 +41,7 @@ class Cut(Mapping[str, pd.DataFrame]):
     def __getitem__(self, name: str) -> pd.DataFrame:
         table = self._tables[name]
         for key, value in self._keys.items():
-            table = table[table[key] == value]
+            table = table[table[key] == value] if key in table else table
         return table.drop(columns=SIMULATED, errors="ignore")
 
     def __contains__(self, name: object) -> bool:

@@ -9,7 +9,6 @@ from policylab.report.contents import Table
 from policylab.report.words import counted, listed, percent
 from policylab.studies.shared.arrangement import MEETINGS, Arrangement
 from policylab.studies.shared.deterministic import is_only_a_path
-from policylab.studies.shared.labels import subject
 from policylab.studies.shared.reading_tables import (
     MOST_PANELS,
     SHORT_AXIS,
@@ -18,6 +17,7 @@ from policylab.studies.shared.reading_tables import (
     labelled_cases,
     units_note,
 )
+from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import first_note, opening, paired, span
 
 # A summary is printed after every run, so it reads no table much longer than this.
