@@ -15,7 +15,7 @@ from policylab.results.results import Results
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FIRST_PAGE_FINDINGS = 840  # characters
+FIRST_PAGE_FINDINGS = 900  # characters
 
 
 @dataclass(frozen=True)

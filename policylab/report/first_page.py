@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,9 +17,11 @@ COLUMN, SHEET, HEADINGS = 3.5, 10.55, 0.95
 LINE, SMALL_LINE = 0.17, 0.135
 LETTERS = 112  # to a line, in a wide font
 SHORTEST_CHART = 2.4
-SHRINKING, UTMOST_SHRINKING = 0.86, 0.7  # at which a chart's text is easy to read, and can be read at all
-MOST_CHARTS, MOST_TRIED = 3, 8
+SHRINKING = 0.86  # the least at which a chart's text is still easy to read
+MOST_SQUEEZED = 1.55
+MOST_CHARTS, MOST_TRIED = 3, 10
 EXCERPT = "An excerpt. The appendix has the whole chart."
+Draw = Callable[[Chart], "Figure"]
 
 
 class Placed(NamedTuple):
@@ -28,43 +31,56 @@ class Placed(NamedTuple):
     height: float  # of the image in print
 
     @property
+    def is_wide(self) -> bool:
+        return bool(self.figure.get_figwidth() > COLUMN)
+
+    @property
     def caption(self) -> str:
         return EXCERPT if self.feature.excerpt else self.chart.caption
 
     @property
     def caption_height(self) -> float:
-        return 0.15 + SMALL_LINE * _lines(self.caption, 0.6)
+        return 0.15 + SMALL_LINE * _lines(self.caption, 1.1 if self.is_wide else 0.55)
 
 
-def first_page_charts(
-    contents: Contents, charts: list[Chart], draw: Callable[[Chart, float], "Figure"]
-) -> list[list[Placed]]:
-    """Fill two columns. A chart that is too tall gives way to the next, and is shrunk if none is left."""
+def first_page_charts(contents: Contents, charts: list[Chart], draw: Draw) -> list[list[Placed]]:
+    """Fill two columns, perhaps under a chart across the page. One too tall gives way to the next."""
     room = max(SHORTEST_CHART + 0.4, SHEET - _words_height(contents))
+    across: list[Placed] = []
     columns: list[list[Placed]] = [[], []]
-    too_tall = []
+    refused = []
 
     def left(column: list[Placed]) -> float:
-        return room - sum(one.height + one.caption_height for one in column)
+        return room - sum(one.height + one.caption_height for one in (*across, *column))
 
     def is_wanted(feature: Feature) -> bool:
-        placed = [one.feature.chart for column in columns for one in column]
-        has_room = len(placed) < MOST_CHARTS and max(map(left, columns)) > SHORTEST_CHART
-        return has_room and feature.chart not in placed and not (feature.is_spare and all(columns))
+        placed = [one.feature.chart for column in (across, *columns) for one in column]
+        has_room = len(placed) < (2 if feature.is_spare else MOST_CHARTS)
+        return has_room and feature.chart not in placed and max(map(left, columns)) > SHORTEST_CHART
 
     for feature, chart in islice(_offered(contents, charts, is_wanted), MOST_TRIED):
-        figure, column = draw(chart, COLUMN), max(columns, key=left)
-        one = Placed(feature, chart, figure, figure.get_figheight())
-        fitted = one._replace(height=min(one.height, left(column) - one.caption_height))
-        if fitted.height >= SHRINKING * one.height:
-            column.append(fitted)
-        elif not column:
-            too_tall.append(fitted)
-    for one in sorted(too_tall, key=lambda one: one.figure.get_figheight()):
-        is_legible = one.height >= UTMOST_SHRINKING * one.figure.get_figheight()
-        if not all(columns) and is_wanted(one.feature) and (is_legible or not any(columns)):
-            max(columns, key=left).append(one)
-    return [column for column in columns if column]
+        column = max(columns, key=left)
+        one = _fitted(feature, chart, draw, left(column), may_squeeze=not column)
+        if one.height >= SHRINKING * one.figure.get_figheight():
+            column.append(one)
+            continue
+        refused.append(one)
+        if not (across or any(columns) or feature.excerpt):
+            figure = draw(replace(chart, size=()))
+            wide = Placed(feature, chart, figure, figure.get_figheight())
+            across += [wide] * bool(left([wide]) > SHORTEST_CHART + 0.3)
+    if refused and not (across or any(columns)):
+        return [[min(refused, key=lambda one: one.figure.get_figheight())]]
+    return [column for column in (across, *columns) if column]
+
+
+def _fitted(feature: Feature, chart: Chart, draw: Draw, room: float, *, may_squeeze: bool) -> Placed:
+    """Lower panels keep the text at its size, which shrinking the image does not."""
+    one = Placed(feature, chart, draw(replace(chart, size=(COLUMN,))), 0.0)
+    room -= one.caption_height
+    if may_squeeze and room < one.figure.get_figheight() < MOST_SQUEEZED * room:
+        one = one._replace(figure=draw(replace(chart, size=(COLUMN, room))))
+    return one._replace(height=min(room, one.figure.get_figheight()))
 
 
 def _offered(

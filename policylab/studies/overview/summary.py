@@ -111,6 +111,7 @@ def _numbers(run: Arrangement, name: str, values: list[Any], given: str | None) 
     which = listed(f"{value:g}" for value in values)
     if values[4:]:
         which = f"{len(values):,} values from {min(values):g} to {max(values):g}"
+    which += f" {run.periods.lower()}" * name.startswith("switching.mean_duration.")
     words = meaning(run, name)
     if name == MEETINGS or "." in name:
         return words, f"{given}: {which}" if given else which

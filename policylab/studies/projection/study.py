@@ -166,13 +166,16 @@ class Projections(BoundedStudy):
 
     @staticmethod
     def features(run: Arrangement) -> Iterator[Feature]:
-        variables = list(dict.fromkeys([*run.about["instruments"][:1], *run.main_variables(2)]))[:2]
+        order = list(dict.fromkeys([*run.about["instruments"][:1], *run.main_variables(4)]))
+        variables, others = order[:2], order[2:3]
         yield from whole_or_part(run, "projection-losses", "projection_losses")
         for chart in ("projection", "fan*"):
             yield from whole_or_part(run, chart, "projection", variables)
             if run.axes and "projection" in run.results:
                 ends = {axis: run.values[axis][-1] for axis in run.axes}
                 yield excerpt(run, chart, telling_setting(run) | ends, variables=variables)
+        if others:
+            yield from whole_or_part(run, "projection*", "projection", others, is_spare=True)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

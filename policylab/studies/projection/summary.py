@@ -11,7 +11,7 @@ from policylab.report.words import listed, number
 from policylab.studies.projection.wording import amount, move, short, when
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.labels import loss_words
-from policylab.studies.shared.leads import leads, whole_table
+from policylab.studies.shared.leads import has_rivals, leads, whole_table
 from policylab.studies.shared.reading_tables import SHORT_AXIS, beside, labelled_cases
 from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import MOST_SENTENCES, opening
@@ -130,7 +130,7 @@ def comparable_losses(run: Arrangement) -> tuple[pd.DataFrame, str] | None:
 
 
 def terms(run: Arrangement) -> Iterator[Term]:
-    if run.series in ("procedure", "policy") and (found := comparable_losses(run)):
+    if has_rivals(run) and (found := comparable_losses(run)):
         meaning = f"{loss_words(run, found[1])}, discounted and summed from the start; lower is better"
         yield Term("loss along the projection", meaning)
 

@@ -98,6 +98,8 @@ class Responses(EconomyStudy):
         keys, variables, rows = telling_setting(run), run.main_variables(2), table
         if reason := next(iter(find_reasons(run)), None):
             keys, rows = reason.keys, table[table["shock"].isin(reason.shocks)]
+            for name, value in (*keys.items(), (run.series, list(reason.variances)[1])):  # the nearest rival
+                rows = rows[rows[name] == value]
             variables = list(dict.fromkeys([reason.goal, *run.about["instruments"][:1], *variables]))[:2]
         else:
             keys |= {axis: table[axis].iloc[0] for axis in run.axes}

@@ -180,7 +180,11 @@ class Arrangement:
         """A setting as the start of a sentence: "In calm, under commitment"."""
         forms = {"regime": "in {}", "policy": "under {}", "method": "by the {} method", "step": "at {}"}
         forms |= {"model": "in {}"} if "models" in self.scenario else {}
-        forms |= {name: "if {}" for name in keys if name.startswith("switching.mean_duration.")}
+        forms |= {
+            name: f"if {{}} {self.periods.lower()}"
+            for name in keys
+            if name.startswith("switching.mean_duration.")
+        }
         parts = [forms.get(name, "with {}").format(self.value_label(name, one)) for name, one in keys.items()]
         text = ", ".join(parts).replace(", under ", " under ", 1)
         text = (

@@ -5,7 +5,7 @@ from typing import Any
 
 from policylab.report.contents import Feature
 from policylab.results.results import Results
-from policylab.studies.shared.arrangement import Arrangement, Group
+from policylab.studies.shared.arrangement import TIE, Arrangement, Group
 from policylab.studies.shared.unbounded import Cut
 
 
@@ -30,16 +30,23 @@ def whole_or_part(
         if variables
         else Feature(chart, None, is_spare)
     )
-    if keys := telling_setting(run):
+    if keys := telling_setting(run) | {
+        axis: run.values[axis][-1] for axis in run.axes[1:] if not run.is_sweep
+    }:
         yield excerpt(run, chart, keys, is_spare=is_spare, variables=variables)
 
 
 def telling_setting(run: Arrangement) -> dict[str, Any]:
-    """The panel in which the runner-up is furthest behind or, without a ranking, the first."""
-    if (ranking := run.of_cases("ranking")) is None:
+    """The panel with the clearest winner, or else the first. Regimes that switch are taken overall."""
+    ranking = run.of_cases("ranking")
+    if ranking is not None and run.overall and run.overall[1] in set(ranking["regime"]):
+        ranking = ranking[ranking["regime"] == run.overall[1]]
+    if ranking is None:
         return {name: run.values[name][0] for name in run.facets}
-    return max(run.groups(ranking, run.facets), key=_margin).keys
+    return max(run.groups(ranking, run.facets), key=_margins).keys
 
 
-def _margin(panel: Group) -> float:
-    return float(panel.rows.loc[panel.rows["rank"] == 2, "excess_percent"].to_numpy().max(initial=0))
+def _margins(panel: Group) -> tuple[float, float]:
+    excess = panel.rows["excess_percent"].to_numpy()
+    lead = excess[panel.rows["rank"] == 2].max(initial=0)
+    return lead * (lead > TIE), excess.max()

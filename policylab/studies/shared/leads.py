@@ -17,8 +17,21 @@ MOST_CASES_READ = 100_000
 HUGE = 1e4  # percent: beside a loss of next to nothing, another is better told by its size
 
 
+def has_rivals(run: Arrangement) -> bool:
+    """Regimes are rivals too if they differ only in policy and in what the bank announces."""
+    if run.series == "regime":
+        names = {name for own in run.scenario["regimes"].values() for name in _dotted(own)}
+        return bool(names) and all(name == "policy" or name.startswith("projection.path") for name in names)
+    return run.series in ("procedure", "policy")
+
+
+def _dotted(table: dict[str, Any]) -> Iterator[str]:
+    for key, value in table.items():
+        yield from (f"{key}.{name}" for name in _dotted(value)) if isinstance(value, dict) else [key]
+
+
 def leads(run: Arrangement, ranking: pd.DataFrame, setting: str) -> Iterator[str]:
-    if run.series not in ("procedure", "policy"):
+    if not has_rivals(run):
         return
     if run.sampled or (not run.axes and len(run.groups(ranking)) > MOST_SENTENCES):
         yield opening(run, {}, f"{setting}, {_tally(run, ranking)}.")
