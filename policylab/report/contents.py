@@ -15,7 +15,7 @@ from policylab.results.results import Results
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FIRST_PAGE_FINDINGS = 900  # characters
+FIRST_PAGE_FINDINGS = 780  # characters
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,7 @@ class Feature(NamedTuple):
     chart: str  # a name, in which * stands for any text
     excerpt: Results | None = None  # less than the whole results, to draw it from
     is_spare: bool = False  # taken only while the page has fewer than two
+    is_rigid: bool = False  # its rows are lines of text, so its panels cannot be lowered
 
 
 class Caution(str):

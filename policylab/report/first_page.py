@@ -60,7 +60,7 @@ def first_page_charts(contents: Contents, charts: list[Chart], draw: Draw) -> li
 
     for feature, chart in islice(_offered(contents, charts, is_wanted), MOST_TRIED):
         column = max(columns, key=left)
-        one = _fitted(feature, chart, draw, left(column), may_squeeze=not column)
+        one = _fitted(feature, chart, draw, left(column), may_squeeze=not (column or feature.is_rigid))
         if one.height >= SHRINKING * one.figure.get_figheight():
             column.append(one)
             continue

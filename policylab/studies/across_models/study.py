@@ -67,7 +67,7 @@ class AcrossModels(EconomyStudy):
 
     @staticmethod
     def features(run: Arrangement) -> Iterator[Feature]:
-        yield Feature("across-models*")
+        yield Feature("across-models*", is_rigid=True)
         yield from whole_or_part(run, "responses-across-models*", "irf", run.main_variables(2))
 
     @staticmethod

@@ -72,7 +72,8 @@ class PricerStudy(Study["PricerCase", "PricerCase", Results]):
 
     @staticmethod
     def features(run: Results) -> Iterator[Feature]:
-        return map(Feature, ("market-curve", "curve", "probabilities", "forward-steps"))
+        for chart in ("market-curve", "curve", "probabilities", "forward-steps"):
+            yield Feature(chart, is_rigid=chart == "probabilities")
 
     @staticmethod
     def charts(run: Results) -> Iterator[Chart]:

@@ -104,9 +104,10 @@ class Ranking(EconomyStudy):
 
     @staticmethod
     def features(run: Arrangement) -> Iterator[Feature]:
-        yield Feature("win-shares")
-        for chart in ("winners", "loss-against-*", "ranking"):
-            yield from whole_or_part(run, chart, "losses" if chart.startswith("loss") else "ranking")
+        yield Feature("win-shares", is_rigid=True)
+        yield from whole_or_part(run, "winners", "ranking")
+        yield from whole_or_part(run, "loss-against-*", "ranking" if "ranking" in run.results else "losses")
+        yield from (one._replace(is_rigid=True) for one in whole_or_part(run, "ranking", "ranking"))
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

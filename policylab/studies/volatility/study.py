@@ -145,7 +145,8 @@ class Volatility(EconomyStudy):
     @staticmethod
     def features(run: Arrangement) -> Iterator[Feature]:
         for chart in ("volatility-against-*", "volatility", "volatility-ranges"):
-            yield from whole_or_part(run, chart, "volatility", run.main_variables(2), is_spare=True)
+            offers = whole_or_part(run, chart, "volatility", run.main_variables(2), is_spare=True)
+            yield from (one._replace(is_rigid="against" not in chart) for one in offers)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:
