@@ -24,7 +24,7 @@ def test_the_root_is_one_when_no_meeting_falls_in_some_month_of_the_quarter(mont
 def test_the_table_of_costs_compares_with_twelve_meetings():
     results = policylab.run("meeting-frequency", set={"policy": "commitment"}, only="ranking")
     (table,) = (one.frame for one in contents_of(results).tables() if one.name == "cost-of-meetings")
-    costs = table.set_index(["regime", "meetings_per_year"])
+    costs = table.set_index(["regime", "Meetings a year"])
     twelve, six = (policylab.solve(meetings_per_year=n).losses()["yardstick"] for n in (12, 6))
     assert costs.RR["calm", 6] == pytest.approx(100 * (six / twelve - 1))
     assert costs["3MR"].isna().tolist() == [False, True, False, True]

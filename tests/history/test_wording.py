@@ -33,7 +33,7 @@ def test_titles_name_the_largest_shock_and_the_best_replay():
     row = results["counterfactual_losses"].query("procedure == '1MR' and criterion == 'yardstick'").iloc[0]
     assert title(results, "decomposition").startswith("The premium shocks did most")
     assert title(results, "counterfactual") == (
-        f"From January 2001, the yardstick would have been at best {1 - row['loss'] / row['actual']:.1%} "
+        f"From January 2001, the loss would have been at best {1 - row['loss'] / row['actual']:.1%} "
         "lower, under 1MR (simulated sample)"
     )
 

@@ -244,7 +244,7 @@ def test_the_report_tells_the_story_from_saved_results_and_marks_what_ignores_th
     assert (
         "With RR, the repo rate is cut by 142 bp to 1.58% in January 2027, is at its floor of 1.00% from "
         "February 2027 and lifts off in May 2027; inflation peaks at 2.38% in March 2027, and the output gap "
-        "bottoms out at −0.67% in January 2027; the bound raises the loss from 1.11 to 1.25."
+        "bottoms out at −0.67% in January 2027; the bound raises the bank's own loss from 1.11 to 1.25."
     ) in contents.findings()
     marked = {chart.name for chart in contents.charts() if "ignore the bounds" in chart.caption}
     bounded = ["time-at-bound", "projection", "fan-rr", "fan-1mr", "projection-meetings", "projection-curve"]
@@ -304,7 +304,7 @@ def test_sweeps_over_the_floor_say_who_leads_along_it():
     grid = {"lambda_i": [0.2, 0.3, 0.5], "bounds.i.min": [-6, -3, -1], "procedure": ["RR", "1MR"]}
     results = pl.run(scenario | {"compare": grid}, only="projection_losses")
     assert (
-        "1MR has the lowest yardstick from -6 to -3; RR and 1MR tie at -1"
+        "1MR has the lowest loss while it is −6 to −3; RR and 1MR tie when it is −1"
         in contents_of(results).findings()[1]
     )
     assert len(pl.figures(results, only="projection-losses")["projection-losses"].axes) == 6

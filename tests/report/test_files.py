@@ -28,9 +28,11 @@ def test_every_chart_is_written_twice_and_embedded(awkward):
     expected = {f"{chart.name}.{suffix}" for chart in charts for suffix in ("png", "svg")}
     assert {path.name for path in (awkward / "figures").iterdir()} == expected
     page = (awkward / "report.html").read_text(encoding="utf-8")
-    assert page.count('src="data:image/svg+xml;base64,') == len(charts) > 3
+    assert page.count('src="data:image/svg+xml;base64,') - page.count("An excerpt.") == len(charts) > 3
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
-    order = [page.index(f'<section id="{name}"') for name in ("findings", "charts", "tables", "failures")]
+    order = [
+        page.index(f' id="{name}"') for name in ("findings", "key-charts", "method", "failures", "charts")
+    ]
     assert order == sorted(order)
 
 

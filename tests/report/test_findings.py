@@ -28,8 +28,7 @@ from policylab.studies.catalogue import contents_of
 )
 def test_the_verdict_on_one_setting(invented, losses, sentence):
     first = contents_of(invented([losses])).findings()[0]
-    assert first.startswith(sentence)
-    assert "unconditional mean of the common yardstick" in first
+    assert first == sentence
 
 
 def test_a_change_of_leader_along_a_parameter_is_located(invented):
@@ -68,12 +67,12 @@ def test_the_cost_of_fewer_meetings_is_measured_from_the_most_frequent():
     results = policylab.run({"compare": {"meetings_per_year": [4, 12, 6]}}, only=["losses", "rules"])
     loss = results["losses"].query("criterion == 'yardstick'").set_index("meetings_per_year")["loss"]
     sentence = contents_of(results).findings()[0]
-    assert sentence.startswith("Going from 12 meetings a year to 6 changes the loss (the unconditional mean")
+    assert sentence.startswith("Going from 12 meetings a year to 6 changes the loss by")
     assert sentence.endswith(f"; to 4, by +{100 * (loss[4] / loss[12] - 1):.1f}%.")
     costs, *others = contents_of(results).tables()
     (rules,) = (table for table in others if table.name == "reaction-functions")
     assert costs.name == "cost-of-meetings"
-    assert list(rules.frame.columns[:2]) == ["meetings_per_year", "month"]
+    assert list(rules.frame.columns[:2]) == ["Meetings a year", "month"]
 
 
 def test_tables_hold_the_numbers_of_the_tidy_ones(paper):
@@ -81,16 +80,22 @@ def test_tables_hold_the_numbers_of_the_tidy_ones(paper):
         table.name: table.frame.set_index(list(table.frame)[:3]) for table in contents_of(paper).tables()
     }
     keys = ["regime", "policy", "procedure"]
-    for name, source, label, value in [
-        ("volatility", "volatility", "variable", "std"),
-        ("reaction-functions", "rules", "state", "coefficient"),
-        ("losses", "losses", "criterion", "loss"),
+    states = {
+        "1-month rate, lag 1": "i1(-1)",
+        "3-month premium shock": "eps3",
+        "Past promise: Phillips curve": "xi_pc(-1)",
+    }
+    for name, source, label, value, columns in [
+        ("volatility", "volatility", "variable", "std", {"Inflation": "pi", "1-month rate": "i1"}),
+        ("reaction-functions", "rules", "state", "coefficient", states),
+        ("losses", "losses", "criterion", "loss", {"Common loss, long run": "yardstick"}),
     ]:
         tidy = paper[source].set_index([*keys, label])[value]
         assert len(tables[name]) == 12
+        assert not set(tables[name]) & set(paper[source][label])
         for case, row in tables[name].iterrows():
-            assert all(cell == tidy.get((*case, column), "") for column, cell in row.items())
-    assert "eps2" not in tables["reaction-functions"]
+            assert all(row[heading] == tidy.get((*case, own), "") for heading, own in columns.items())
+    assert "2-month premium shock" not in tables["reaction-functions"]
     assert tables["ranking"].loc[("turmoil", "commitment", "1MR"), "Verdict"] == "best"
 
 
@@ -100,7 +105,7 @@ def test_means_are_shown_only_where_they_are_not_zero():
         return [table.frame for table in contents_of(results).tables() if table.name == "means"]
 
     assert means(0) == []
-    assert means(1)[0].loc[0, "pi"] > 0.5  # the inflation bias
+    assert means(1)[0].loc[0, "Inflation"] > 0.5  # the inflation bias
 
 
 def test_the_summary_leads_with_the_finding_and_fits_a_terminal(paper, capsys):
@@ -118,7 +123,7 @@ def test_the_summary_shows_markup_as_text_and_names_unit_roots(awkward):
     assert "[bold]\\x" in text
     assert "\x1b" not in text
     assert "infinite" in text
-    assert "no finite standard deviation, in p." in " ".join(text.split())
+    assert "no finite standard deviation, in <b>Price</b> level." in " ".join(text.split())
 
 
 def test_long_names_do_not_widen_the_summary():

@@ -247,8 +247,8 @@ def test_the_report_leads_with_the_overall_ranking_and_shades_turmoil(tmp_path):
     pl.save(pl.run("rare-crises", set={"projection.fan.draws": 100}), tmp_path, report=False)
     results = pl.load_results(tmp_path)
     assert contents_of(results).findings()[0] == (
-        "The overall yardstick is lowest with RR/1MR, and 0.03% higher with 1MR, 0.88% higher with RR and "
-        "1.7% higher with 3MR."
+        "The overall loss is lowest with RR/1MR, and 0.03% higher with 1MR, 0.88% higher with RR and "
+        "1.7% higher with 3MR; a gap within 1% is a tie."
     )
     figures = pl.figures(results, only=["switching-history", "projection", "fan-rr-1mr"])
     (span,) = figures["projection"].axes[0].patches

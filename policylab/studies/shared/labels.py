@@ -30,7 +30,11 @@ def loss_words(run: Arrangement, criterion: str) -> str:
     if not criterion.startswith("yardstick"):
         return "what the bank itself seeks to keep low"
     goals = listed((subject(run, name) for name in run.about["goals"]), 4)
-    return f"swings in {goals}, weighed alike for all" if goals else "the model's one measure for all cases"
+    return (
+        f"a measure of swings in {goals}, weighed alike for all"
+        if goals
+        else "the model's one measure for all cases"
+    )
 
 
 def headings(names: Iterable[str], label: Callable[[str], str]) -> dict[str, str]:
