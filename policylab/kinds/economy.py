@@ -20,8 +20,7 @@ from policylab.kinds.planner import PlannerNames, PlannerSection, planned_subjec
 from policylab.kinds.rule_shock import ShockedRule
 from policylab.kinds.subjects import Subject, is_script, load_subjects
 from policylab.kinds.variations import is_number, is_variation, split_variations
-from policylab.models.model import DEFAULT_MODEL, Model, calibrate, choices_in_words, parameter_names
-from policylab.models.syntax import Equation
+from policylab.models.model import DEFAULT_MODEL, Model, calibrate, in_words, parameter_names
 from policylab.results.results import STANDARD_KEYS
 from policylab.running.documents import Document
 from policylab.running.grid import Point
@@ -261,12 +260,7 @@ def about_model(case: Case, defined: Sequence[str]) -> dict[str, Any]:
         "shocks": {name: system.captions[name].label for name in system.shocks},
         "parameters": {name: system.captions[name].label for name in case.calibration.parameters},
         "procedures": list(case.model.options.get("procedure", ())),
-        "choices": choices_in_words(case.model),
-        "equations": {
-            one.name: one.label
-            for one in system.source.statements
-            if isinstance(one, Equation) and one.name and one.label
-        },
+        **in_words(case.model),
         "is_nonlinear": system.is_nonlinear,
         "instruments": system.instruments,
         "goals": list(goal_weights(system, defined)),

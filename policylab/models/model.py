@@ -130,12 +130,16 @@ def parameter_names(model: Model) -> tuple[str, ...]:
     return tuple(name for name in model._parameter_names if name not in model._options)
 
 
-def choices_in_words(model: Model) -> dict[str, dict[str, str]]:
-    """What the model says of its procedures and its other options' choices, by option."""
-    described: dict[str, dict[str, str]] = {}
+def in_words(model: Model) -> dict[str, dict[str, Any]]:
+    """What the model says of its options' `choices`, procedures among them, and of its named `equations`."""
+    choices: dict[str, dict[str, str]] = {}
     for option, choice, words in model._source.descriptions:
-        described.setdefault(option, {})[choice] = words
-    return described
+        choices.setdefault(option, {})[choice] = words
+    equations = [one for one in model._source.statements if isinstance(one, syntax.Equation)]
+    return {
+        "choices": choices,
+        "equations": {one.name: one.label for one in equations if one.name and one.label},
+    }
 
 
 def lagged_states(model: Model) -> tuple[str, ...]:

@@ -38,6 +38,10 @@ def briefing(scenario, **options):
     return contents_of(policylab.run(scenario, **options)).briefing
 
 
+def summary_headings(results):
+    return {heading for table in contents_of(results).tables() for heading in table.frame}
+
+
 def own(extra="", **scenario):
     model = policylab.parse_model(MODEL.format(extra=extra))
     return {"model": model, "compare": {"procedure": ["quick", "slow"]}} | scenario
@@ -55,14 +59,15 @@ def test_models_and_scenarios_describe_what_is_compared():
     assert dict(reworded.terms)["quick"] == "in my words"
 
 
-@pytest.mark.parametrize("name", ["weight", "regimes.dovish.weight"])
-def test_a_regime_whose_values_are_replaced_loses_its_description(name):
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("weight", "the scenario's own settings"), ("regimes.dovish.weight", "weight on output = 0.5")],
+)
+def test_a_regime_whose_values_are_replaced_loses_its_description(name, words):
     scenario = own(
         regimes={"usual": {}, "dovish": {"weight": 2}}, descriptions={"dovish": "twice the weight"}
     )
-    assert (
-        dict(briefing(scenario, set={name: 0.5}, only="ranking").terms)["dovish"] == "weight on output = 0.5"
-    )
+    assert dict(briefing(scenario, set={name: 0.5}, only="ranking").terms)["dovish"] == words
 
 
 def test_a_description_of_nothing_is_pointed_out():
@@ -90,7 +95,7 @@ def test_the_reason_is_read_from_the_variance_shares(paper):
 
 
 def test_no_reason_is_given_that_the_numbers_do_not_support():
-    assert briefing(own()).reasons[0].startswith("Demand shocks move the output gap less with quick")
+    assert briefing(own()).reasons[0].startswith("quick keeps demand shocks away from the output gap")
     assert briefing(own("+ 0.5*(i - i(-1))^2")).reasons == []  # much of the gap is in another term
     assert briefing({"compare": {"procedure": ["RR", "1MR"]}}).reasons == []  # a tie
     assert briefing({"model": "new-keynesian"}).reasons == []  # one case
@@ -103,6 +108,7 @@ def test_results_without_descriptions_or_weights_still_explain_themselves(paper)
     for case in record["diagnostics"]["by_case"]:
         del case["weights"]
     assert contents_of(Results(paper.tables, record)).briefing == contents_of(paper).briefing
+    assert "Past promise: IS curve" in summary_headings(Results(paper.tables, record))
     released = contents_of(policylab.load_results(SAVED / "economy" / "results")).briefing
     assert dict(released.terms)["procedures"] == "short and long"
     assert "the exact method" in released.methods[0]

@@ -123,7 +123,7 @@ def test_the_summary_shows_markup_as_text_and_names_unit_roots(awkward):
     assert "[bold]\\x" in text
     assert "\x1b" not in text
     assert "infinite" in text
-    assert "no finite standard deviation, in <b>Price</b> level." in " ".join(text.split())
+    assert "no finite standard deviation, in the <b>Price</b> level." in " ".join(text.split())
 
 
 def test_long_names_do_not_widen_the_summary():

@@ -116,7 +116,8 @@ def _best_learnt(run: Arrangement, case: Group, start: str) -> str:
     name = parameter_words(run, row["parameter"])
     if len(case.rows) == 1 or not row["moved"] >= UNMOVED:
         return f"{start} likeliest value of {name} is {number(row['mode'])}{within}."
-    return f"{start} data moved {name} furthest from its prior, to a likeliest value of {number(row['mode'])}{within}."
+    value = f"a likeliest value of {number(row['mode'])}"
+    return f"{start} data moved {name} furthest from its prior, to {value}{within}."
 
 
 def _learning(run: Arrangement, case: Group, start: str) -> Iterator[str]:

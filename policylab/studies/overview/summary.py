@@ -5,12 +5,11 @@ from typing import Any
 
 from policylab.economy.chain import OVERALL
 from policylab.economy.rules.family import AVERAGE, WORST
-from policylab.models.model import choices_in_words, load_model, shipped_models
 from policylab.report.contents import Term
 from policylab.report.words import counted, listed
 from policylab.results.results import STANDARD_KEYS
 from policylab.studies.shared.arrangement import MEETINGS, Arrangement
-from policylab.studies.shared.labels import meaning
+from policylab.studies.shared.labels import meaning, model_words
 
 MOST_OF_A_KIND = 6
 POLICIES = {
@@ -27,12 +26,13 @@ METHODS = {
     "some expectations as given",
     "exact": "the exact method, in which every expectation responds to policy",
 }
+_PLURALS = {"procedure": "procedures", "model": "models", "regime": "regimes", "policy": "policies"}
 _FREQUENCIES = {12: "monthly", 4: "quarterly", 1: "annual"}
 
 
 def terms(run: Arrangement) -> Iterator[Term]:
     given = run.scenario.get("descriptions", {})
-    kinds = ["procedure", "model", "regime", "policy"]
+    kinds = list(_PLURALS)
     for name in [*kinds, *(one for one in run.varied if one not in (*kinds, "method"))]:
         if name == "model" and "models" not in run.scenario:
             continue
@@ -46,7 +46,10 @@ def terms(run: Arrangement) -> Iterator[Term]:
         shown = [value for value in values if described[value]][:MOST_OF_A_KIND]
         yield from (Term(run.value_label(name, value), described[value]) for value in shown)
         if name in run.varied and (rest := [value for value in values if value not in shown]):
-            yield Term(f"{'other ' * bool(shown)}{name}s" if name in kinds else name, listed(rest))
+            if name == MEETINGS:
+                yield Term("meetings", listed(run.value_label(name, value) for value in rest))
+            else:
+                yield Term(f"{'other ' * bool(shown)}{_PLURALS.get(name, name)}", listed(rest))
     if run.sampled:
         drawn = listed((meaning(run, name) for name in run.sampled), 8)
         yield Term(counted(run.scenario["sample"]["draws"], "calibration"), f"draws over {drawn}")
@@ -74,14 +77,7 @@ def _described(run: Arrangement, name: str, value: str) -> str:
         return str(run.about["models"].get(value, {}).get("model", ""))
     if run.overall and len(choices := value.split("/")) == len(regimes := run.scenario["regimes"]) > 1:
         return listed(f"{choice} in {regime}" for choice, regime in zip(choices, regimes, strict=True))
-    return _choices(run).get(name, {}).get(value, "")
-
-
-def _choices(run: Arrangement) -> dict[str, dict[str, str]]:
-    """Results from before models described their choices borrow the words of the shipped model."""
-    if "choices" not in run.about and run.scenario.get("model") in shipped_models():
-        return choices_in_words(load_model(run.scenario["model"]))
-    return dict(run.about.get("choices", {}))
+    return str(model_words(run, "choices").get(name, {}).get(value, ""))
 
 
 def _regime(run: Arrangement, name: str) -> str:

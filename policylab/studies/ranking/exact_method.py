@@ -66,8 +66,8 @@ def _ranking(run: Arrangement, both: pd.DataFrame) -> Iterator[str]:
             for losses in (setting.rows["loss"], setting.rows["exact_loss"])
         )
         where = f" {within(run, setting.keys)}".rstrip()
-        if (now := front_runners(run, new)) != (before := front_runners(run, old)) and now and before:
-            changed.append(f"{_outcome(now)}{where}, where {_outcome(before, 'had ')}")
+        if (now := front_runners(run, new)) != (was := front_runners(run, old)) and now and was:
+            changed.append(f"{_outcome(now)}{where}, where {_outcome(was, 'had ')}")
         gaps = zip(old[run.series], old["excess_percent"], new["excess_percent"], strict=True)
         margin = np.sort(old["excess_percent"])[1]
         moves += [Move(abs(b - a), margin, name, a, b, where) for name, a, b in gaps if np.isfinite(b - a)]
@@ -76,12 +76,11 @@ def _ranking(run: Arrangement, both: pd.DataFrame) -> Iterator[str]:
     largest = max(moves)
     # The example is from the setting with the clearest winner, which is the one that gets quoted.
     shown = max(moves, key=lambda one: (percent(one.before) != percent(one.after), one.margin, one.size))
-    parts = [
-        f"{shown.rival}'s loss is {percent(shown.after)} above the lowest{shown.where}, not {percent(shown.before)}"
-    ] * (percent(shown.before) != percent(shown.after))
-    parts += [f"no gap moves by more than {math.ceil(10 * largest.size) / 10:,.1f} points"] * (
-        shown != largest or not parts
-    )
+    parts, before, after = [], percent(shown.before), percent(shown.after)
+    if before != after:
+        parts.append(f"{shown.rival}'s loss is {after} above the lowest{shown.where}, not {before}")
+    if shown != largest or not parts:
+        parts.append(f"no gap moves by more than {math.ceil(10 * largest.size) / 10:,.1f} points")
     if changed[1:]:
         parts.append(f"the leaders change in {len(changed)} settings")
     else:

@@ -8,7 +8,7 @@ import pandas as pd
 from policylab.report.contents import Table, Term
 from policylab.report.words import listed, percent
 from policylab.studies.ranking.contests import front_runners, rivals, tallies
-from policylab.studies.ranking.verdicts import loss_meaning, plain_verdicts
+from policylab.studies.ranking.verdicts import loss_meaning, verdicts
 from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement
 from policylab.studies.shared.reading_tables import MOST_PANELS, SHORT_AXIS, beside, labelled_cases, spread
 from policylab.studies.shared.wording import MOST_SENTENCES, first_note, opening, paired
@@ -24,7 +24,7 @@ CRITERIA = {
 def findings(run: Arrangement) -> Iterator[str]:
     if not run.is_sweep:
         yield from _cost_of_meetings(run)
-    yield from plain_verdicts(run)
+    yield from verdicts(run)
 
 
 def terms(run: Arrangement) -> Iterator[Term]:

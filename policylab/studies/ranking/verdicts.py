@@ -14,14 +14,6 @@ from policylab.studies.shared.wording import MOST_SENTENCES, opening, within
 
 
 def verdicts(run: Arrangement) -> Iterator[str]:
-    """The first is followed by what the loss is, for a reader who sees no other."""
-    if (ranking := run.table("ranking")) is not None:
-        first, *rest = plain_verdicts(run)
-        yield f"{first} The loss is {loss_meaning(run, ranking['criterion'].iloc[0])}."
-        yield from rest
-
-
-def plain_verdicts(run: Arrangement) -> Iterator[str]:
     if (ranking := run.table("ranking")) is not None:
         yield from _over_sweep(run, ranking) if run.is_sweep else _over_settings(run, ranking)
 

@@ -4,12 +4,21 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
 from policylab.models.forms import CONSTANT
+from policylab.models.model import in_words, load_model, shipped_models
 from policylab.report.contents import Table
 from policylab.report.words import capitalised, listed
 from policylab.studies.shared.arrangement import MEETINGS, Arrangement
 from policylab.studies.shared.titles import subject
+
+
+def model_words(run: Arrangement, key: str) -> dict[str, Any]:
+    """Results from before models had such words borrow those of the shipped model."""
+    if key not in run.about and run.scenario.get("model") in shipped_models():
+        return in_words(load_model(run.scenario["model"]))[key]
+    return dict(run.about.get(key, {}))
 
 
 def meaning(run: Arrangement, name: str) -> str:
@@ -71,7 +80,7 @@ def _label(run: Arrangement, name: str) -> str:
 
 
 def _promised(run: Arrangement, row: str) -> str:
-    if label := run.about.get("equations", {}).get(row):
+    if label := model_words(run, "equations").get(row):
         return str(label)
     if found := re.fullmatch(r"sum(\d+)_lead(\d+)", row):
         return f"expected sum {found[1]}, link {found[2]}"

@@ -20,7 +20,7 @@ from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import SimulationSection, VariedTables, simulated
 from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.study import EconomyStudy, without_shocks
-from policylab.studies.volatility.summary import findings, summaries
+from policylab.studies.volatility.summary import findings, summaries, terms
 
 MAX_TOTAL_DRAWS = 10**10
 
@@ -51,6 +51,7 @@ class Volatility(EconomyStudy):
         TableSpec("correlations", "variable other correlation filtered_correlation", is_long=True),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms = staticmethod(terms)
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._simulation, tables = plan.section(SimulationSection), VariedTables(plan)

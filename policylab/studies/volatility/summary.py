@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from policylab.report.contents import Table
+from policylab.report.contents import Table, Term
 from policylab.report.words import counted, listed, percent
 from policylab.studies.shared.arrangement import MEETINGS, Arrangement
 from policylab.studies.shared.deterministic import is_only_a_path
@@ -41,6 +41,11 @@ def findings(run: Arrangement) -> Iterator[str]:
     if len(drifting):
         names = listed(subject(run, name) for name in drifting)
         yield f"There is a unit root, and so no finite standard deviation, in {names}."
+
+
+def terms(run: Arrangement) -> Iterator[Term]:
+    if "volatility" in run.results and "ranking" not in run.results and not is_only_a_path(run):
+        yield Term("standard deviation, or volatility", "how far a variable typically is from its mean")
 
 
 def summaries(run: Arrangement) -> Iterator[Table]:
