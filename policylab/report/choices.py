@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from policylab.errors import InputError, unknown_name
 from policylab.results.results import Results
+from policylab.running.grid import as_shown
 from policylab.sections import Section, Whole
 
 NARROWEST, LOWEST, LARGEST = 2.5, 1.5, 30.0  # inches
@@ -66,8 +67,8 @@ class ChartChoices(Section):
         )
         for key in ("variables", "shocks", "periods", "labels"):
             if getattr(self, key) and key not in usable:
-                others = " and ".join([", ".join(["only", *usable]), "size"])
-                raise InputError(f"The charts of {_KINDS[kind]} have no {key} to choose. They take {others}.")
+                taken = " and ".join([", ".join(["only", *usable]), "size"])
+                raise InputError(f"The charts of {_KINDS[kind]} have no {key} to choose. They take {taken}.")
         variables = list(about.get("variables", ()))
         shocks = [
             name for one in (about, *about.get("models", {}).values()) for name in one.get("shocks", ())
@@ -75,15 +76,12 @@ class ChartChoices(Section):
         compared = scenario.get("compare", {})
         rivals = [list(scenario.get(key) or ()) for key in ("regimes", "models")]
         rivals[0] += ["overall"] * ("switching" in scenario)
-        rivals += [
-            [*compared.get(key, ()), *about.get("procedures", ()) * (key == "procedure")] for key in _LABELLED
-        ]
-        rivals = [
-            ["/".join(one.values()) if isinstance(one, dict) else one for one in names] for names in rivals
-        ]
-        fixed = [scenario.get("parameters", {}).get(key) for key in _LABELLED]
-        others = [*about.get("parameters", ()), *filter(None, fixed)] * (kind == "economy")
-        labelled = [*variables, *shocks, *(name for names in rivals for name in names), *others]
+        for key in _LABELLED:
+            fixed = filter(None, [scenario.get("parameters", {}).get(key)])
+            known = about.get("procedures", ()) * (key == "procedure")
+            rivals.append(as_shown([*compared.get(key, ()), *fixed, *known]))
+        others = about.get("parameters", ()) if kind == "economy" else ()
+        labelled: list[str] = [*variables, *shocks, *(name for own in rivals for name in own), *others]
         for what, given, known in (
             ("variable to chart", self.variables, variables),
             ("shock to chart", self.shocks, scenario.get("responses", {}).get("shocks") or shocks),
@@ -91,9 +89,9 @@ class ChartChoices(Section):
         ):
             if unknown := [name for name in given or () if name not in known]:
                 raise unknown_name(what, unknown[0], dict.fromkeys(known))
-        for names in rivals:
+        for own in rivals:
             shown: dict[str, str] = {}
-            for name in names:
+            for name in own:
                 if (other := shown.setdefault((self.labels or {}).get(name, name), name)) != name:
                     raise InputError(f"{other!r} and {name!r} would have the same label in the charts.")
 
