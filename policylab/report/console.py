@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from policylab.report.contents import Contents, Table
-from policylab.report.words import LONG_LABEL, cells, column_widths, panels, printable
+from policylab.report.words import LONG_LABEL, cells, column_widths, panels, printable, with_subheadings
 
 WIDTH = 80
 MOST_ROWS = 30
@@ -40,6 +40,7 @@ def _wrap(text: str, bullet: str = "", hang: int = 0) -> list[str]:
 
 
 def _table(table: Table) -> Iterator[str]:
+    table, subheadings = with_subheadings(table) if panels(table, WIDTH)[1:] else (table, {})
     rows = cells(table)
     headings = [printable(name) for name in table.frame.columns]
     yield from _wrap(table.title)
@@ -49,7 +50,8 @@ def _table(table: Table) -> Iterator[str]:
         for heading in reversed(list(zip_longest(*wrapped, fillvalue=""))):
             yield _line(list(heading), widths, table.labels)
         yield "  ".join("-" * width for width in widths.values())
-        for row in rows[:MOST_ROWS]:
+        for place, row in enumerate(rows[:MOST_ROWS]):
+            yield from _wrap(subheadings.get(place, ""))
             parts = [_label_lines(row[at], widths[at]) if at < table.labels else [row[at]] for at in run]
             for line in zip_longest(*parts, fillvalue=""):
                 yield _line(list(line), widths, table.labels)

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -30,13 +31,19 @@ def write_report(contents: Contents, folder: Path) -> None:
     folder = Path(folder)
     charts, drawn = contents.charts(), []
     with _file_style():
-        for chart, figure in _figures(charts):
+        placed = first_page_charts(contents, charts, figure_of)
+        ready = {one.chart.name: one.figure for column in placed for one in column if one.serves_as_file}
+        others = _figures([chart for chart in charts if chart.name not in ready])
+        for chart, figure in chain(((one, ready[one.name]) for one in charts if one.name in ready), others):
             png, svg = png_and_svg(figure)
             _write(folder / "figures" / f"{chart.name}.png", png)
             _write(folder / "figures" / f"{chart.name}.svg", svg)
             drawn.append((chart, svg, figure.get_figwidth()))
-        placed = first_page_charts(contents, charts, figure_of)
-        columns = [[(one, svg_alone(one.figure)) for one in column] for column in placed]
+        svgs = {chart.name: svg for chart, svg, _ in drawn}
+        columns = [
+            [(one, svgs[one.chart.name] if one.serves_as_file else svg_alone(one.figure)) for one in column]
+            for column in placed
+        ]
     tables = contents.tables()
     for table in tables:
         _write(folder / "latex" / f"{table.name}.tex", latex_table(table).encode())

@@ -35,6 +35,11 @@ class Placed(NamedTuple):
         return bool(self.figure.get_figwidth() > COLUMN)
 
     @property
+    def serves_as_file(self) -> bool:
+        """Rows of text lose nothing in one column, so they are drawn only once."""
+        return self.feature.is_rigid and not (self.feature.excerpt or self.chart.size)
+
+    @property
     def caption(self) -> str:
         return EXCERPT if self.feature.excerpt else self.chart.caption
 

@@ -114,7 +114,7 @@ def test_the_summary_leads_with_the_finding_and_fits_a_terminal(paper, capsys):
     assert lines[0] == "Calm and turmoil"
     assert lines[3].startswith("1MR has the lowest loss")
     assert max(map(len, lines)) <= 80
-    assert any(line.split()[:4] == ["calm", "commitment", "RR", "0.426"] for line in lines)
+    assert lines[lines.index("calm, commitment") + 1].split()[:2] == ["RR", "0.426"]
     assert any(line.startswith("Note: Discretion") for line in lines)
 
 

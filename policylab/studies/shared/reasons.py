@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from policylab.report.words import capitalised, listed, percent
+from policylab.results.results import Results
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group
 from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import MOST_SENTENCES, opening, within
@@ -25,6 +27,10 @@ class Reason(NamedTuple):
     shares: dict[str, float]
     explained: float  # the least part of a rival's gap
     standing: tuple[bool, int, float]  # the clearest case is told
+
+
+# The page, its chart and the terminal all ask.
+_FOUND: WeakKeyDictionary[Results, list[Reason]] = WeakKeyDictionary()
 
 
 def reasons(run: Arrangement) -> Iterator[str]:
@@ -62,6 +68,12 @@ def reasons(run: Arrangement) -> Iterator[str]:
 
 def find_reasons(run: Arrangement) -> list[Reason]:
     """One for each setting in which the numbers support one, from the clearest."""
+    if run.results not in _FOUND:
+        _FOUND[run.results] = _find(run)
+    return _FOUND[run.results]
+
+
+def _find(run: Arrangement) -> list[Reason]:
     ranking, shares, volatility = (run.ends(name) for name in ("ranking", "variance_shares", "volatility"))
     if ranking is None or shares is None or volatility is None or not run.series or not run.about["goals"]:
         return []
