@@ -152,7 +152,7 @@ def test_the_data_pick_the_procedure_that_made_them():
     ).volatilities()
     np.testing.assert_allclose(results["volatility"].query("procedure == '3MR'")["std"], expected)
     assert any(
-        "losses below are those of different economies" in one for one in contents_of(results).findings()
+        "their losses are those of different economies" in one for one in contents_of(results).findings()
     )
 
 

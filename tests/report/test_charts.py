@@ -170,7 +170,7 @@ def test_a_procedure_keeps_its_look_in_any_company():
 def test_a_value_without_a_solution_is_a_gap_in_the_line(invented):
     figure = drawn(invented([[1, 2, 3], [None, 2, 3], [4, 2, 3]]), "loss-against-sigma_eps")
     np.testing.assert_array_equal(series(figure.axes[0])[look(0).colour], [1, np.nan, 4])
-    assert "yardstick" in figure.texts[1].get_text()
+    assert "long-run average" in figure.texts[1].get_text()
 
 
 def test_a_map_shows_winners_ties_and_empty_cells(invented):
