@@ -31,6 +31,8 @@ def number(value: float, digits: int = 3) -> str:
 
 def percent(value: float) -> str:
     """A difference that is already in percent."""
+    if math.isinf(value):
+        return "an infinite amount"
     if 0 < abs(value) < 0.005:
         return "less than 0.01%"
     return f"{value:,.{2 if 0 < abs(value) < 1.05 else 1 if 0 < abs(value) < 99.95 else 0}f}%"

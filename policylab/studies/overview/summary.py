@@ -11,7 +11,7 @@ from policylab.results.results import STANDARD_KEYS
 from policylab.studies.shared.arrangement import MEETINGS, Arrangement
 from policylab.studies.shared.labels import meaning, model_words
 
-MOST_OF_A_KIND = 6
+MOST_OF_A_KIND = 10
 POLICIES = {
     "commitment": "the bank makes a plan, keeps to it and is believed",
     "discretion": "the bank decides afresh each period, and cannot bind itself",

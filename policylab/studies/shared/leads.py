@@ -84,7 +84,9 @@ def _verdict(run: Arrangement, rows: pd.DataFrame) -> str:
         gap = f"{percent(row.excess_percent)} higher" if row.excess_percent < HUGE else f"{number(row.loss)}"
         error = f" (standard error {row.excess_error:.2g})" if "excess_error" in row else ""
         behind.append(f"{gap} with {line.label}{error}")
-    return _lead(run, rows) + f"; the loss is {listed(behind)}" * bool(behind)
+    is_nil = bool(behind) and rows["excess_percent"].nsmallest(2).iloc[-1] >= HUGE
+    lead = _lead(run, rows) + f", {number(round(rows['loss'].min(), 12))}" * bool(is_nil)
+    return lead + f"; the loss is {listed(behind)}" * bool(behind)
 
 
 def _along(run: Arrangement, rows: pd.DataFrame, axis: str) -> str:

@@ -79,6 +79,8 @@ class Switching(EconomyStudy):
     @staticmethod
     def features(run: Arrangement) -> Iterator[Feature]:
         yield from whole_or_part(run, "cost-against-*", "ranking")
+        if run.overall:
+            yield Feature("ranking", is_rigid=True)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:
