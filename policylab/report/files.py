@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart, Contents
+from policylab.report.first_page import first_page_charts
 from policylab.report.images import png_and_svg, svg_alone
 from policylab.report.latex import latex_table
 from policylab.report.page import report_page
@@ -27,17 +29,25 @@ _FILE_STYLE: Any = [
 def write_report(contents: Contents, folder: Path) -> None:
     """Write figures/NAME.png and .svg, latex/NAME.tex and report.html."""
     folder = Path(folder)
-    drawn = []
+    charts, drawn = contents.charts(), []
     with _file_style():
-        for chart, figure in _figures(contents.charts()):
+        placed = first_page_charts(contents, charts, figure_of)
+        ready = {one.chart.name: one.figure for column in placed for one in column if one.serves_as_file}
+        others = _figures([chart for chart in charts if chart.name not in ready])
+        for chart, figure in chain(((one, ready[one.name]) for one in charts if one.name in ready), others):
             png, svg = png_and_svg(figure)
             _write(folder / "figures" / f"{chart.name}.png", png)
             _write(folder / "figures" / f"{chart.name}.svg", svg)
-            drawn.append((chart, svg))
+            drawn.append((chart, svg, figure.get_figwidth()))
+        svgs = {chart.name: svg for chart, svg, _ in drawn}
+        columns = [
+            [(one, svgs[one.chart.name] if one.serves_as_file else svg_alone(one.figure)) for one in column]
+            for column in placed
+        ]
     tables = contents.tables()
     for table in tables:
         _write(folder / "latex" / f"{table.name}.tex", latex_table(table).encode())
-    _write(folder / "report.html", report_page(contents, drawn, tables).encode(errors="replace"))
+    _write(folder / "report.html", report_page(contents, columns, drawn, tables).encode(errors="replace"))
 
 
 def figure_of(chart: Chart, width: float | None = None) -> Figure:

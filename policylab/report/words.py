@@ -31,6 +31,8 @@ def number(value: float, digits: int = 3) -> str:
 
 def percent(value: float) -> str:
     """A difference that is already in percent."""
+    if math.isinf(value):
+        return "an infinite amount"
     if 0 < abs(value) < 0.005:
         return "less than 0.01%"
     return f"{value:,.{2 if 0 < abs(value) < 1.05 else 1 if 0 < abs(value) < 99.95 else 0}f}%"
@@ -47,6 +49,10 @@ def listed(items: Iterable[str], most: int = 6) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} others"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def counted(count: int, noun: str) -> str:

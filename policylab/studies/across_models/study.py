@@ -12,11 +12,12 @@ from policylab.economy.rules.family import FamilyCase
 from policylab.economy.rules.landscape import determinate
 from policylab.errors import NoSolutionError
 from policylab.kinds.members import EVERY_MODEL, NO_MODEL
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec, tidy
-from policylab.studies.across_models.summary import findings, summaries
+from policylab.studies.across_models.summary import findings, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement, percent_change
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.study import EconomyStudy
 
 
@@ -28,7 +29,9 @@ class AcrossModels(EconomyStudy):
             needs="[models], and a [rule] that some case follows",
         ),
     )
+    leads = stands_alone = True
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms = staticmethod(terms)
 
     def __init__(self, plan: Plan[Case]) -> None:
         policies = {case.policy for case in plan.cases if isinstance(case, FamilyCase)}
@@ -61,6 +64,11 @@ class AcrossModels(EconomyStudy):
                 loss=losses,
                 excess_percent=percent_change(losses, lowest),
             )
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield Feature("across-models*", is_rigid=True)
+        yield from whole_or_part(run, "responses-across-models*", "irf", run.main_variables(2))
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

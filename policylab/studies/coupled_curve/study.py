@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from policylab.economy.case import Case
 from policylab.economy.solved import Solved
 from policylab.errors import InputError, PolicyLabError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec
-from policylab.studies.coupled_curve.summary import findings, summaries
+from policylab.studies.coupled_curve.summary import findings, methods, summaries, telling_settings, terms
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.excerpts import excerpt
 from policylab.studies.shared.term_structure import CalendarSection, TermStructure, coupled_design
 from policylab.studies.study import EconomyStudy
 
@@ -37,6 +38,7 @@ class CoupledCurve(EconomyStudy):
     )
     leads = True
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         section, calendar = plan.section(TermStructure), plan.section(CalendarSection)
@@ -68,6 +70,13 @@ class CoupledCurve(EconomyStudy):
             self._curves.tabulate(solved, self.wanted, rows)
         except PolicyLabError as error:
             rows.failures.append(f"In the yield curve: {error}")
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        if (table := run.ends("curve_volatility")) is not None:
+            keys = telling_settings(run, table[table["measure"] == "level"])[0].keys
+            curve = "market" if table["market"].notna().any() else "riskless"
+            yield excerpt(run, f"{curve}-curve-volatility", keys | {"measure": "level"})
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

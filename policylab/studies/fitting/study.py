@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from policylab.report.contents import Chart, Table
+from policylab.report.contents import Chart, Feature, Table, Term
 from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, TableSpec
@@ -53,10 +53,26 @@ class FitStudy(Study[Any, "Fit", Results]):
         return findings(run)
 
     @staticmethod
+    def terms(run: Results) -> Iterator[Term]:
+        from policylab.studies.fitting.summary import terms
+
+        return terms(run)
+
+    @staticmethod
+    def methods(run: Results) -> Iterator[str]:
+        from policylab.studies.fitting.summary import methods
+
+        return methods(run)
+
+    @staticmethod
     def summaries(run: Results) -> Iterator[Table]:
         from policylab.studies.fitting.summary import summaries
 
         return summaries(run)
+
+    @staticmethod
+    def features(run: Results) -> Iterator[Feature]:
+        return map(Feature, ("errors", "yields", "states"))
 
     @staticmethod
     def charts(run: Results) -> Iterator[Chart]:

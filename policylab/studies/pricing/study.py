@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from policylab.errors import PolicyLabError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec
 from policylab.studies.pricing.sections import CurveSection, PricerSimulation, Probabilities
-from policylab.studies.pricing.summary import SPANS, findings, summaries
+from policylab.studies.pricing.summary import SPANS, findings, methods, summaries, terms
 from policylab.studies.study import Study
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ class PricerStudy(Study["PricerCase", "PricerCase", Results]):
         *(TableSpec(name, needs=needs, is_long=True) for name, needs in _NEEDS.items()),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan["PricerCase"]) -> None:
         from policylab.studies.pricing.tables import PricerTables
@@ -68,6 +69,11 @@ class PricerStudy(Study["PricerCase", "PricerCase", Results]):
                 if self.is_asked_for or name in ("curve", "simulation", "paths"):
                     raise
                 rows.notes.append(f"The table {name} is left out. {error}")  # it must not cost the curve
+
+    @staticmethod
+    def features(run: Results) -> Iterator[Feature]:
+        for chart in ("market-curve", "curve", "probabilities", "forward-steps"):
+            yield Feature(chart, is_rigid=chart == "probabilities")
 
     @staticmethod
     def charts(run: Results) -> Iterator[Chart]:

@@ -9,16 +9,17 @@ from policylab.economy.projection.projected import Projected
 from policylab.economy.solved import Solved
 from policylab.economy.switching.view import RegimeView
 from policylab.errors import InputError, PolicyLabError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import Results, describe_case
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec
 from policylab.studies.projection import tables
 from policylab.studies.projection.requests import Requests
 from policylab.studies.projection.section import ProjectionSection
-from policylab.studies.projection.summary import findings, summaries
+from policylab.studies.projection.summary import findings, methods, summaries, terms
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.bounds import VariedTables, distinct_cases
+from policylab.studies.shared.excerpts import excerpt, telling_setting, whole_or_part
 from policylab.studies.study import BoundedStudy
 
 FEATURES = ("fan", "start", "baseline", "episode", "market")  # each adds columns
@@ -60,6 +61,7 @@ class Projections(BoundedStudy):
         TableSpec("projection_curve", "period maturity_months riskless market date", _CURVE, is_long=True),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         varied, cases = VariedTables(plan), list(distinct_cases(plan))
@@ -161,6 +163,19 @@ class Projections(BoundedStudy):
     def view(results: Results) -> Arrangement:
         run = Arrangement(results)
         return run.without("regime") if "episode" in run.scenario.get("projection", ()) else run
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        order = list(dict.fromkeys([*run.about["instruments"][:1], *run.main_variables(4)]))
+        variables, others = order[:2], order[2:3]
+        yield from whole_or_part(run, "projection-losses", "projection_losses")
+        for chart in ("projection", "fan*"):
+            yield from whole_or_part(run, chart, "projection", variables)
+            if run.axes and "projection" in run.results:
+                ends = {axis: run.values[axis][-1] for axis in run.axes}
+                yield excerpt(run, chart, telling_setting(run) | ends, variables=variables)
+        if others:
+            yield from whole_or_part(run, "projection*", "projection", others, is_spare=True)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

@@ -6,19 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from policylab.report.contents import Table
+from policylab.report.contents import Table, Term
 from policylab.report.words import listed, number
 from policylab.studies.projection.wording import amount, move, short, when
 from policylab.studies.shared.arrangement import Arrangement, Group
-from policylab.studies.shared.leads import leads, whole_table
+from policylab.studies.shared.labels import loss_words
+from policylab.studies.shared.leads import has_rivals, leads, whole_table
 from policylab.studies.shared.reading_tables import SHORT_AXIS, beside, labelled_cases
 from policylab.studies.shared.titles import subject
 from policylab.studies.shared.wording import MOST_SENTENCES, opening
 
+_CRITERIA = {"loss": "Bank's own loss", "yardstick": "Common loss"}
+
 
 def findings(run: Arrangement) -> Iterator[str]:
     if found := comparable_losses(run):
-        yield from leads(run, found[0], "along the projection", found[1])
+        yield from leads(run, found[0], "along the projection")
     landmarks, paths = (run.ends(name) for name in ("projection_summary", "projection"))
     if landmarks is not None and paths is not None:
         for case in run.groups(landmarks, run.varied)[:MOST_SENTENCES]:
@@ -61,9 +64,9 @@ def _story(run: Arrangement, case: Group, paths: pd.DataFrame, losses: pd.DataFr
         criterion, loss, free = losses[["criterion", "loss", "loss_without_bounds"]].iloc[0]
         free = 0.0 if abs(free) < 1e-12 * abs(loss) else free
         verb = "raises" if loss > free else "lowers"
-        sentences += [f"the bound {verb} the {criterion} from {number(free)} to {number(loss)}"] * bool(
-            abs(loss - free) > 1e-9 * abs(loss)
-        )
+        sentences += [
+            f"the bound {verb} the {_CRITERIA[criterion].lower()} from {number(free)} to {number(loss)}"
+        ] * bool(abs(loss - free) > 1e-9 * abs(loss))
     averaged = "on average over later switches, " * bool(run.overall and "in_regime" not in paths)
     return averaged + "; ".join(sentences or ["the economy stays at its steady state"]) + "."
 
@@ -72,19 +75,19 @@ def _policy(run: Arrangement, row: Any, path: pd.DataFrame) -> str:
     name, values = row.variable, path["value"].to_numpy()
     changes = np.diff(values, prepend=row.initial)
     least = 0.005 if run.unit(name).startswith("%") else 1e-9 * (1e-3 + np.abs(values).max())
+    bound = path[path["at_bound"] != "no"] if not np.isnan(row.lift_off) else path[:0]
+    side, is_told = bound["at_bound"].iloc[0] if len(bound) else "bound", False
     if not (moves := np.flatnonzero(np.abs(changes) >= least)).size:
         parts = [f"stays near {amount(run, name, values[0])}"]
     else:
         at = moves[0]
         verb = "is cut" if changes[at] < 0 else "is raised"
-        first = (
-            f"{verb} by {move(run, name, changes[at])} to {amount(run, name, values[at])} in {when(run, at)}"
-        )
+        is_told = bool(len(bound) and bound["period"].iloc[0] == at)
+        level = f"its {side} of " * is_told + amount(run, name, values[at])
+        first = f"{verb} by {move(run, name, changes[at])} to {level} in {when(run, at)}"
         parts = [*["is held at first"] * bool(at), first]
     if not np.isnan(row.lift_off):
-        bound = path[path["at_bound"] != "no"]
-        side = bound["at_bound"].iloc[0] if len(bound) else "bound"
-        if len(bound):
+        if len(bound) and not is_told:
             value, period = bound[["value", "period"]].iloc[0]
             parts.append(f"is at its {side} of {amount(run, name, value)} from {when(run, period)}")
         parts.append(
@@ -126,6 +129,21 @@ def comparable_losses(run: Arrangement) -> tuple[pd.DataFrame, str] | None:
     return losses.assign(excess_percent=excess.fillna(0.0), complete=complete), criterion
 
 
+def terms(run: Arrangement) -> Iterator[Term]:
+    if has_rivals(run) and (found := comparable_losses(run)):
+        meaning = f"{loss_words(run, found[1])}, discounted and summed from the start; lower is better"
+        yield Term("loss along the projection", meaning)
+
+
+def methods(run: Arrangement) -> Iterator[str]:
+    if (paths := run.of_cases("projection")) is None:
+        return
+    held = ", with the bounds in force" * ("at_bound" in paths)
+    yield f"The projection is the path from the given start, with no shocks but those stated{held}."
+    if "q50" in paths:
+        yield "Its fan is from simulated paths on which new shocks arrive in every later period."
+
+
 def summaries(run: Arrangement) -> Iterator[Table]:
     if (paths := run.ends("projection", whole_up_to=SHORT_AXIS)) is not None:
         year, last = run.about["periods_per_year"] or 4, paths["period"].max()
@@ -142,10 +160,10 @@ def summaries(run: Arrangement) -> Iterator[Table]:
         cases, labels, cut = labelled_cases(run, losses, whole=True)
         rows = []
         for own in (case.rows.set_index("criterion") for case in cases):
-            rows.append({name.capitalize(): loss for name, loss in own["loss"].items()})
+            rows.append({_CRITERIA[name]: loss for name, loss in own["loss"].items()})
             if losses["periods_at_bound"].any():
                 rows[-1] |= {
-                    f"{name.capitalize()} if unbound": one for name, one in own["loss_without_bounds"].items()
+                    f"{_CRITERIA[name]} if unbound": one for name, one in own["loss_without_bounds"].items()
                 }
                 rows[-1][f"{run.periods} bound"] = own["periods_at_bound"].iloc[0]
         frame, note = (

@@ -9,13 +9,14 @@ from policylab.economy.case import Case
 from policylab.economy.solved import Solved
 from policylab.economy.switching.histories import long_run_histories
 from policylab.economy.switching.view import RegimeView
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.results.results import Results
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.shared.arrangement import Arrangement
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.study import EconomyStudy
-from policylab.studies.switching.summary import findings, summaries
+from policylab.studies.switching.summary import findings, methods, summaries
 
 
 class Switching(EconomyStudy):
@@ -27,6 +28,7 @@ class Switching(EconomyStudy):
     )
     leads = True
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    methods = staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._section = getattr(plan.scenario, "switching", None)
@@ -73,6 +75,12 @@ class Switching(EconomyStudy):
     def view(results: Results) -> Arrangement:
         run = EconomyStudy.view(results)
         return run.without("regime") if run.overall else run
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield from whole_or_part(run, "cost-against-*", "ranking")
+        if run.overall:
+            yield Feature("ranking", is_rigid=True)
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:

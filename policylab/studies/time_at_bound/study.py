@@ -8,7 +8,7 @@ from policylab.economy.case import Case
 from policylab.economy.projection.simulation import MAX_BOUNDED_DRAWS, bounded_limits
 from policylab.economy.solved import Solved
 from policylab.errors import InputError
-from policylab.report.contents import Chart
+from policylab.report.contents import Chart, Feature
 from policylab.running.plan import Plan
 from policylab.running.work import CaseRows, Remarks, TableSpec, tidy
 from policylab.studies.shared.arrangement import Arrangement
@@ -20,10 +20,11 @@ from policylab.studies.shared.bounds import (
     distinct_cases,
     simulated,
 )
+from policylab.studies.shared.excerpts import whole_or_part
 from policylab.studies.shared.observed import observed_kind
 from policylab.studies.shared.ranks import add_ranks
 from policylab.studies.study import BoundedStudy
-from policylab.studies.time_at_bound.summary import findings, summaries
+from policylab.studies.time_at_bound.summary import findings, methods, summaries, terms
 
 MAX_TOTAL_DRAWS = 10**9
 _NEEDS = "[bounds] and [simulation] in the scenario"
@@ -43,6 +44,7 @@ class TimeAtBound(BoundedStudy):
         ),
     )
     findings, summaries = staticmethod(findings), staticmethod(summaries)
+    terms, methods = staticmethod(terms), staticmethod(methods)
 
     def __init__(self, plan: Plan[Case]) -> None:
         self._tables, self._simulation = VariedTables(plan), plan.section(SimulationSection)
@@ -123,6 +125,10 @@ class TimeAtBound(BoundedStudy):
             with np.errstate(all="ignore"):
                 gaps = (losses - losses.mean() / best.mean() * best) / abs(best.mean())
             columns["excess_error"] = [100 * gaps.std(ddof=1) / np.sqrt(len(gaps))]
+
+    @staticmethod
+    def features(run: Arrangement) -> Iterator[Feature]:
+        yield from whole_or_part(run, "time-at-bound", "time_at_bound")
 
     @staticmethod
     def charts(run: Arrangement) -> Iterator[Chart]:
