@@ -7,87 +7,126 @@ app = marimo.App(app_title="Commitment against discretion")
 @app.cell
 def _():
     import marimo as mo
-    import pandas as pd
 
     import policylab
 
-    return mo, pd, policylab
+    return mo, policylab
+
+
+@app.cell(hide_code=True)
+def _(mo):
+    mo.md(r"""
+    # 1. Commitment against discretion
+
+    **What is a promise worth to a central bank?**
+
+    ## The model
+
+    The economy is the monthly one of Gerlach-Kristen and Rudolf (2010). Inflation $\pi$ depends on what
+    people expect it to be, on its past, on the output gap $y$ and on a shock. This is the Phillips curve:
+
+    $$\begin{aligned} \pi_t = {} & a_\pi E_t \pi_{t+1} + (1 - a_\pi)\, \pi_{t-1} \\
+    & + a_y y_t + u^\pi_t \end{aligned}$$
+
+    The bank sets the repo rate $i$. That moves the one-month rate $i_1$, and with it demand. This is the IS
+    curve:
+
+    $$\begin{aligned} y_t = {} & b_y E_t y_{t+1} + (1 - b_y)\, y_{t-1} \\
+    & - b_r (i_{1,t} - E_t \pi_{t+1}) + u^y_t \end{aligned}$$
+
+    The bank dislikes inflation, the output gap and changes in its rate. It minimises the expected sum of
+    $\delta^t L_t$, where
+
+    $$L_t = \tfrac12 \left[ \lambda_\pi \pi_t^2 + \lambda_y y_t^2 + \lambda_i (\Delta i_t)^2 \right]$$
+
+    A bank that can *commit* chooses its whole future conduct at once, and so steers $E_t \pi_{t+1}$. A bank
+    with *discretion* chooses afresh each month, and everyone knows that it will.
+
+    ## Experiment
+
+    Hit both banks with an inflation shock. Then make inflation look less far ahead, and watch the promise
+    lose its worth.
+    """)
+
+
+@app.cell(hide_code=True)
+def _(mo):
+    forward = mo.ui.slider(
+        0, 1, 0.05, 0.8, label=r"Forward-looking share, $a_\pi$", show_value=True, full_width=True
+    )
+    forward
+    return (forward,)
+
+
+@app.cell
+def _():
+    policies = ["commitment", "discretion"]
+    return (policies,)
+
+
+@app.cell
+def experiment(forward, policies, policylab):
+    results = policylab.run(
+        {"parameters": {"a_pi": forward.value}, "compare": {"policy": policies}},
+        only=["irf", "losses", "volatility"],
+    )
+    return (results,)
+
+
+@app.cell
+def _(policylab, results):
+    policylab.figures(results, only="responses", shocks=["u_pi"], variables=["pi", "y"], periods=24)[
+        "responses"
+    ]
+
+
+@app.cell(hide_code=True)
+def reading(mo, results):
+    _rows = results["irf"].query("shock == 'u_pi' and variable == 'pi'")
+    inflation = _rows.pivot(index="period", columns="policy", values="response")
+    loss = results["losses"].query("criterion == 'discounted'").set_index("policy")["loss"]
+    output = results["volatility"].query("variable == 'y'").set_index("policy")["std"]
+    _below = inflation["commitment"].lt(-0.001)
+    _promise = (
+        f"The committed bank promises to keep output low for longer, so that inflation falls *below* target "
+        f"from month {_below.idxmax()}. Firms that foresee this raise their prices less today. A bank with "
+        "discretion cannot do the same: when the time came, it would not want to."
+        if _below.any()
+        else "Even the committed bank plans no undershoot of inflation. Firms look too little ahead for that "
+        "promise to pay."
+    )
+    mo.md(f"""
+    The shock raises inflation on impact by {inflation["discretion"][0]:.3f} points under discretion, and by
+    {inflation["commitment"][0]:.3f} under commitment. {_promise}
+
+    **The loss under discretion is {loss["discretion"] / loss["commitment"]:.2f} times that under
+    commitment.** The standard deviation of the output gap is {output["commitment"]:.2f} with the promise
+    and {output["discretion"]:.2f} without. Neither bank aims for output above potential, so what discretion
+    loses is a *stabilisation* bias, with no bias in average inflation.
+    """)
+    return inflation, loss, output
 
 
 @app.cell(hide_code=True)
 def _(mo):
     mo.md("""
-    # 1. Commitment against discretion
-
-    **What is a promise worth to a central bank?**
-
-    Inflation depends on what people expect it to be. A bank that can *commit* chooses its whole future
-    conduct at once, and so steers those expectations. A bank with *discretion* chooses afresh each month,
-    and everyone knows that it will. Both dislike inflation, the output gap and changes in the interest
-    rate.
-
-    ## Experiment
-
-    Solve the monthly economy of Gerlach-Kristen and Rudolf (2010) both ways, and hit it with an inflation
-    shock.
-    """)
-
-
-@app.cell
-def _(policylab):
-    policies = ["commitment", "discretion"]
-    results = policylab.run({"title": "Two policies", "compare": {"policy": policies}})
-    policylab.figures(results, only="responses")["responses"]
-    return (policies,)
-
-
-@app.cell
-def _(mo, pd, policies, policylab):
-    cases = {policy: policylab.solve(policy=policy) for policy in policies}
-    inflation = {policy: case.impulse_responses("u_pi")["pi"] for policy, case in cases.items()}
-    undershoots_from = inflation["commitment"].lt(0).idxmax()
-    outcomes = pd.DataFrame(
-        {
-            policy: {
-                "Std. dev. of inflation": case.volatilities()["pi"],
-                "Std. dev. of the output gap": case.volatilities()["y"],
-                "Loss": case.losses()["discounted"],
-            }
-            for policy, case in cases.items()
-        }
-    )
-    loss = outcomes.loc["Loss"]
-    mo.Html(outcomes.to_html(border=0, float_format="{:.3f}".format))
-    return cases, inflation, loss, undershoots_from
-
-
-@app.cell(hide_code=True)
-def _(inflation, loss, mo, undershoots_from):
-    mo.md(f"""
-    Look at the top row of the chart. The same shock raises inflation on impact by
-    {inflation["discretion"][0]:.2f} points under discretion, and by {inflation["commitment"][0]:.2f} under
-    commitment. The committed bank promises to keep output low for longer, so that inflation falls *below*
-    target from month {undershoots_from}. Firms that foresee this raise their prices less today. Under
-    discretion inflation never undershoots: when the time came, the bank would not want it to.
-
-    The promise has a price, a more volatile output gap. It is worth paying: the loss under discretion is
-    {loss["discretion"] / loss["commitment"]:.1f} times that under commitment. Neither bank aims for output
-    above potential, so this is a *stabilisation* bias, with no bias in average inflation.
-
     ## Exercises
 
-    Try each in a new cell before you unfold its answer, or the hidden cell that computes it.
+    These do not follow the controls. Try each in a new cell before you unfold its answer, or the hidden
+    cell that computes it.
 
     **1.** Suppose that the bank tears up its plan about once a year. How much of the gain from commitment
-    is left? Use `policy="loose-commitment"` with a monthly `redraw_probability`.
+    is left? Use `policylab.solve(policy="loose-commitment")` with a monthly `redraw_probability`.
     """)
 
 
 @app.cell(hide_code=True)
-def _(loss, policylab):
+def _(policies, policylab):
+    cases = {policy: policylab.solve(policy=policy) for policy in policies}
+    _kept, _none = (case.losses()["discounted"] for case in cases.values())
     loose_loss = policylab.solve(policy="loose-commitment", redraw_probability=1 / 12).losses()["discounted"]
-    gain_kept = (loss["discretion"] - loose_loss) / (loss["discretion"] - loss["commitment"])
-    return gain_kept, loose_loss
+    gain_kept = (_none - loose_loss) / (_none - _kept)
+    return cases, gain_kept, loose_loss
 
 
 @app.cell(hide_code=True)

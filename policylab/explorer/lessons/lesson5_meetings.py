@@ -15,62 +15,93 @@ def _():
 
 @app.cell(hide_code=True)
 def _(mo):
-    mo.md("""
+    mo.md(r"""
     # 5. How often a bank should meet
 
     **What does a central bank lose if it may change its target only every second or third month?**
 
-    Between meetings the target stands still, whatever happens. The bank knows this, and sets the target
-    with the whole wait in mind. Meetings cost nothing in the model, so it measures only what they are good
-    for.
+    ## The model
+
+    Demand depends on the one-month rate. That is the repo rate $i$ plus a premium, which falls with the
+    expected output gap $y$ and has a shock of its own:
+
+    $$i_{1,t} = i_t - c\, E_t y_{t+1} + \varepsilon_{1,t}$$
+
+    In a month without a meeting the target stands still, whatever happens. It may be the repo rate (RR) or
+    the one-month rate (1MR):
+
+    $$\begin{aligned} \text{RR:} && i_t &= i_{t-1} \\ \text{1MR:} && i_{1,t} &= i_{1,t-1} \end{aligned}$$
+
+    The bank knows this, and sets the target with the whole wait in mind. Meetings cost nothing in the model,
+    so it measures only what they are good for. The *yardstick* is
+
+    $$\tfrac12 \left[ \lambda_\pi \operatorname{Var}(\pi) + \lambda_y \operatorname{Var}(y) \right]$$
 
     ## Experiment
 
-    Let a committed bank meet twelve, six or four times a year, and target the repo rate (RR) or the
-    one-month rate (1MR). The yardstick is half the sum of the variances of inflation and the output gap.
+    Let a committed bank meet from twelve down to three times a year. The slider starts in *turmoil*, with
+    large and lasting shocks to premiums. Shrink them to reach calm times.
     """)
 
 
+@app.cell(hide_code=True)
+def _(mo):
+    _label = r"Size of premium shocks, $\sigma_\varepsilon$"
+    size = mo.ui.slider(0, 1.5, 0.05, 1, label=_label, show_value=True, full_width=True)
+    size
+    return (size,)
+
+
 @app.cell
-def _(policylab):
+def _():
     turmoil = {"rho_eps": 0.9, "sigma_eps": 1.0}
-    scenario = {
-        "regimes": {"calm": {}, "turmoil": turmoil},
-        "compare": {"procedure": ["RR", "1MR"], "meetings_per_year": [12, 6, 4]},
-    }
-    results = policylab.run(scenario, only="ranking")
-    policylab.figures(results, only="loss-against-meetings_per_year")["loss-against-meetings_per_year"]
-    return results, scenario, turmoil
+    return (turmoil,)
 
 
 @app.cell
-def _(mo, results):
-    def cost_of_waiting(results):
-        """The yardstick's rise above its value with monthly meetings."""
-        table = results["ranking"].pivot(index=["regime", "procedure"], columns="meetings_per_year")["loss"]
-        return table[[6, 4]].div(table[12], axis=0) - 1
+def experiment(policylab, size, turmoil):
+    results = policylab.run(
+        {
+            "parameters": turmoil | {"sigma_eps": size.value},
+            "compare": {"procedure": ["RR", "1MR"], "meetings_per_year": [12, 6, 4, 3]},
+        },
+        only="ranking",
+    )
+    return (results,)
 
-    cost = cost_of_waiting(results)
-    _table = cost.rename(columns="{} meetings, against 12".format).rename_axis(columns=None).reset_index()
-    mo.Html(_table.to_html(index=False, border=0, float_format="{:+.1%}".format))
-    return cost, cost_of_waiting
+
+@app.cell
+def _(policylab, results):
+    policylab.figures(results, only="loss-against-meetings_per_year")["loss-against-meetings_per_year"]
 
 
 @app.cell(hide_code=True)
-def _(cost, mo):
+def reading(mo, results):
+    _loss = results["ranking"].pivot(index="procedure", columns="meetings_per_year", values="loss")
+    cost = _loss[4] / _loss[12] - 1
+    _why = (
+        "Under RR a premium shock between meetings passes straight to the one-month rate, and so to demand."
+        if cost["RR"] > cost["1MR"]
+        else "Premiums hardly move, so the RR bank misses little between meetings. The other shocks fade "
+        "slowly, and it wanted to move smoothly anyway."
+    )
     mo.md(f"""
-    In calm times, meeting quarterly costs little: {cost[4]["calm", "RR"]:.1%} under RR and
-    {cost[4]["calm", "1MR"]:.1%} under 1MR. The shocks that matter fade slowly, and the bank wanted to move
-    smoothly anyway.
+    **Meeting quarterly, and not monthly, raises the yardstick by {cost["RR"]:.1%} under RR and by
+    {cost["1MR"]:.1%} under 1MR.** {_why}
 
-    In turmoil the procedure decides. Under RR the cost is {cost[4]["turmoil", "RR"]:.1%}: a premium shock
-    between meetings passes straight to the one-month rate, and to demand. Under 1MR it is still
-    {cost[4]["turmoil", "1MR"]:.1%}. To hold a *market* rate still, the bank goes on moving the repo rate
-    between meetings, and that is just the response that the shock calls for.
+    The cost under 1MR is the same wherever the slider stands. To hold a *market* rate still, the bank goes
+    on moving the repo rate between meetings, and that is just the response that a premium shock calls for.
+    """)
+    return (cost,)
 
+
+@app.cell(hide_code=True)
+def _(mo):
+    mo.md("""
     ## Exercises
 
-    Try each in a new cell before you unfold its answer, or the hidden cell that computes it.
+    These do not follow the controls. Try each in a new cell before you unfold its answer, or the hidden
+    cell that computes it.
 
     **1.** Many banks meet eight times a year. Give `meetings_per_year` a list of months, and find what that
     costs under RR in turmoil.
@@ -80,19 +111,19 @@ def _(cost, mo):
 @app.cell(hide_code=True)
 def _(policylab, turmoil):
     months = [1, 3, 4, 6, 7, 9, 10, 12]
-    _losses = [
-        policylab.solve(meetings_per_year=one, **turmoil).losses()["yardstick"] for one in (months, 12)
-    ]
-    cost_of_eight = _losses[0] / _losses[1] - 1
-    return cost_of_eight, months
+    _twelve, _eight, _six = (
+        policylab.solve(meetings_per_year=one, **turmoil).losses()["yardstick"] for one in (12, months, 6)
+    )
+    cost_of_eight, cost_of_six = _eight / _twelve - 1, _six / _twelve - 1
+    return cost_of_eight, cost_of_six, months
 
 
 @app.cell(hide_code=True)
-def _(cost, cost_of_eight, mo, months):
+def _(cost_of_eight, cost_of_six, mo, months):
     mo.md(f"""
     /// details | Answer
     With meetings in months {", ".join(map(str, months))}, the yardstick is {cost_of_eight:.1%} above that
-    of monthly meetings. Six meetings cost {cost[6]["turmoil", "RR"]:.1%}.
+    of monthly meetings. Six meetings cost {cost_of_six:.1%}.
     ///
     """)
 
@@ -100,13 +131,21 @@ def _(cost, cost_of_eight, mo, months):
 @app.cell(hide_code=True)
 def _(mo):
     mo.md("""
-    **2.** Can meeting less often ever help? Run the scenario with `set={"policy": "discretion"}`.
+    **2.** Can meeting less often ever help? Compare six meetings with twelve under
+    `policy="discretion"`, in calm times and in turmoil.
     """)
 
 
 @app.cell(hide_code=True)
-def _(cost_of_waiting, policylab, scenario):
-    discretion = cost_of_waiting(policylab.run(scenario, set={"policy": "discretion"}, only="ranking"))
+def _(policylab, turmoil):
+    def _cost_of_six(**regime):
+        six, twelve = (
+            policylab.solve(policy="discretion", meetings_per_year=one, **regime).losses()["yardstick"]
+            for one in (6, 12)
+        )
+        return six / twelve - 1
+
+    discretion = {"calm": _cost_of_six(), "turmoil": _cost_of_six(**turmoil)}
     return (discretion,)
 
 
@@ -114,10 +153,10 @@ def _(cost_of_waiting, policylab, scenario):
 def _(discretion, mo):
     mo.md(f"""
     /// details | Answer
-    Yes. In calm times under RR, six meetings *lower* the yardstick by {-discretion[6]["calm", "RR"]:.1%}. A
+    Yes. In calm times under RR, six meetings *lower* the yardstick by {-discretion["calm"]:.1%}. A
     target that cannot be changed next month is a short promise, which a bank with discretion has no other
     way to make. In turmoil under RR the delay outweighs this, and the yardstick rises by
-    {discretion[6]["turmoil", "RR"]:.1%}.
+    {discretion["turmoil"]:.1%}.
     ///
     """)
 
