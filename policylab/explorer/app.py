@@ -8,55 +8,70 @@ app = marimo.App(width="medium", app_title="policylab explorer", css_file="explo
 def _():
     import marimo as mo
 
-    from policylab.explorer import setting, views, widgets
+    from policylab.explorer import controls, setting, views, widgets
+    from policylab.explorer.markup import render
+    from policylab.explorer.summary import summary
 
-    return mo, setting, views, widgets
+    return controls, mo, render, setting, summary, views, widgets
 
 
 @app.cell
-def _(mo):
-    mo.Html(
-        '<h1 class="lab-title">Which rate should a central bank target?</h1>'
-        '<div class="lab-note">The repo rate (RR), the one-month rate (1MR) or the three-month rate (3MR)? '
-        "Make the shocks to risk premiums larger, and watch the ranking. "
-        '<span class="lab-small">The menu at the top left has the other controls.</span></div>'
-    )
+def _(mo, render):
+    mo.Html(render("opening"))
     return
 
 
 @app.cell
-def _(mo):
-    get_regime, set_regime = mo.state("calm")
+def _(mo, setting):
+    get_premiums, set_premiums = mo.state(setting.preset("calm"))
+    get_view, set_view = mo.state("Ranking")
+    get_pinned, set_pinned = mo.state(None)
     get_resets, set_resets = mo.state(0)
-    return get_regime, get_resets, set_regime, set_resets
+    return get_pinned, get_premiums, get_resets, get_view, set_pinned, set_premiums, set_resets, set_view
 
 
 @app.cell
-def _(mo, set_regime, set_resets):
+def _(mo, set_premiums, set_resets, setting):
     def _reset(_value):
-        set_regime("calm")
+        set_premiums(setting.preset("calm"))
         set_resets(lambda count: count + 1)
 
-    calm = mo.ui.button(label="Calm", on_click=lambda _: set_regime("calm"))
-    turmoil = mo.ui.button(label="Turmoil", on_click=lambda _: set_regime("turmoil"))
+    calm = mo.ui.button(label="Calm", on_click=lambda _: set_premiums(setting.preset("calm")))
+    turmoil = mo.ui.button(label="Turmoil", on_click=lambda _: set_premiums(setting.preset("turmoil")))
     reset = mo.ui.button(label="Reset all", on_click=_reset)
     return calm, reset, turmoil
 
 
 @app.cell
-def _(get_regime, setting, widgets):
-    premiums = widgets.sliders(setting.PREMIUMS, setting.preset(get_regime()))
+def _(controls, get_premiums, set_premiums, widgets):
+    def _remember(name):
+        return lambda value: set_premiums(lambda values: {**values, name: value})
+
+    premiums = widgets.widgets_for(
+        controls.PREMIUMS, get_premiums(), {one.name: _remember(one.name) for one in controls.PREMIUMS}
+    )
     return (premiums,)
 
 
 @app.cell
-def _(get_resets, setting, widgets):
+def _(controls, get_resets, set_premiums, set_view, setting, views, widgets):
+    def _show_the_floor(is_on):
+        if is_on:
+            set_view(lambda name: name if views.VIEWS[name].heeds_floor else "Projection")
+
+    def _give_it_a_turmoil(is_on):
+        if is_on:
+            set_premiums(lambda now: setting.preset("turmoil") if now == setting.preset("calm") else now)
+
     get_resets()  # reading it makes a reset build these afresh
-    switches = widgets.switches()
-    sliders = widgets.side_sliders(setting.defaults())
+    switches = widgets.widgets_for(
+        controls.SWITCHES, setting.defaults(), {"bounds": _show_the_floor, "switching": _give_it_a_turmoil}
+    )
+    sliders = widgets.widgets_for(controls.AT_THE_SIDE, setting.defaults())
+    outlook = widgets.widgets_for(controls.OF_VIEWS, setting.defaults())
     # Laid out here, so that moving one slider does not send them all to the browser again.
     groups = widgets.slider_groups(sliders)
-    return groups, sliders, switches
+    return groups, outlook, sliders, switches
 
 
 @app.cell
@@ -66,54 +81,73 @@ def _(groups, switches, widgets):
 
 
 @app.cell
-def _(calm, mo, premiums, reset, setting, turmoil, widgets):
+def _(calm, controls, mo, premiums, reset, turmoil, widgets):
     _presets = mo.hstack([calm, turmoil, reset], justify="start", gap=0.4)
-    _sliders = "".join(widgets.labelled(one, premiums).text for one in setting.PREMIUMS)
-    mo.Html(f'<div class="lab-row">{_presets}{_sliders}</div>')
+    mo.Html(
+        f'<div class="lab-row"><div>{_presets}</div>{widgets.laid_out(controls.PREMIUMS, premiums)}</div>'
+    )
     return
 
 
 @app.cell
-def _(premiums, sliders, switches):
-    current = {**switches.value, **sliders.value, **premiums.value}
+def _(outlook, premiums, sliders, switches):
+    current = {**switches.value, **sliders.value, **premiums.value, **outlook.value}
     return (current,)
 
 
 @app.cell
-def _(current, mo, views):
-    mo.Html(views.summary(current))
+def _(current, get_pinned, mo, summary):
+    pinned = get_pinned()
+    mo.Html(summary(current, pinned))
+    return (pinned,)
+
+
+@app.cell
+def _(current, mo, pinned, render, set_pinned, setting, view):
+    pin = mo.ui.button(label="Pin this setting", on_click=lambda _: set_pinned(current))
+    unpin = mo.ui.button(label="Unpin", on_click=lambda _: set_pinned(None))
+    _parts = [pin, mo.Html('<div class="lab-note">to compare another with it.</div>')]
+    if pinned is not None:
+        _changes = setting.differences(pinned, current, view.value.parts)
+        _parts = [pin, unpin, mo.Html(render("differences", differences=_changes))]
+    mo.hstack(_parts, justify="start", align="center", gap=0.4, wrap=True)
     return
 
 
 @app.cell
-def _(mo, views):
-    view = mo.ui.radio(views.VIEWS, value="Ranking", inline=True)
-    shock = mo.ui.dropdown(views.SHOCKS, value="1-month premium", label="Shock", allow_select_none=False)
-    return shock, view
+def _(get_view, mo, set_view, views):
+    _names = {one: name for name, one in views.VIEWS.items()}
+    view = mo.ui.radio(views.VIEWS, get_view(), inline=True, on_change=lambda one: set_view(_names[one]))
+    view
+    return (view,)
 
 
 @app.cell
-def _(mo, shock, view):
-    mo.vstack([view, shock] if view.value.needs_shock else [view], gap=0.3)
+def _(mo, outlook, setting, switches, view, widgets):
+    _own = setting.own_controls(switches.value, view.value.parts)
+    mo.Html(f'<div class="lab-row lab-own">{widgets.laid_out(_own, outlook)}</div>')
     return
 
 
 @app.cell
-def _(current, mo, shock, view, views):
-    mo.Html(views.charts(current, view.value, shock.value))
+def _(current, mo, pinned, view, views):
+    _width = str(mo.query_params().get("width"))
+    mo.Html(views.charts(view.value, current, pinned, int(_width) if _width.isdecimal() else views.PHONE))
     return
 
 
 @app.cell
-def _(current, mo, setting):
-    _button = mo.download(
-        lambda: setting.scenario_file(current).encode(),
-        filename="explorer.toml",
-        mimetype="application/toml",
-        label="Download this setting",
-    )
+def _(current, mo, pinned, view, views):
+    def _download(chosen, name, label):
+        return mo.download(
+            lambda: views.scenario_file(view.value, chosen).encode(), name, "application/toml", label=label
+        )
+
+    _buttons = [_download(current, "explorer.toml", "Download this setting")]
+    if pinned is not None:
+        _buttons.append(_download(pinned, "pinned.toml", "Download the pinned one"))
     _hint = mo.Html('<div class="lab-note">Repeat it with <code>policylab run explorer.toml</code>.</div>')
-    mo.hstack([_button, _hint], justify="start", align="center", wrap=True)
+    mo.hstack([*_buttons, _hint], justify="start", align="center", wrap=True)
     return
 
 

@@ -13,6 +13,8 @@ APP = Path(__file__).with_name("app.py")
 HOST = "127.0.0.1"
 DEFAULT_PORT = 2719  # beside marimo's own, which a lesson may be using
 SPARE_PORTS = 20
+# Charts are drawn on the server, which learns the width of the screen from the page's address.
+TELL_WIDTH = '<script>history.replaceState(null, "", `?width=${Math.min(innerWidth, screen.width)}`)</script>'
 
 
 def listen(port: int | None) -> socket.socket:
@@ -34,9 +36,9 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     from policylab.explorer import views
 
     # Pay for the imports and the first chart now, and not in front of the class.
-    views.charts({}, views.VIEWS["Ranking"], "")
+    views.charts(views.VIEWS["Ranking"], {})
     port = listener.getsockname()[1]
-    app = marimo.create_asgi_app(quiet=True).with_app(path="", root=str(APP)).build()
+    app = marimo.create_asgi_app(quiet=True, html_head=TELL_WIDTH).with_app(path="", root=str(APP)).build()
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:

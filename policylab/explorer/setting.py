@@ -1,95 +1,39 @@
-"""What the explorer's controls can set, and the scenario that a setting stands for."""
+"""A setting of the controls, and the scenario that it stands for."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any
 
-import tomli_w
-
 from policylab.api import solve
+from policylab.explorer.controls import (
+    ALWAYS,
+    EPISODE,
+    OF_SWITCH,
+    OUTLOOK,
+    PREMIUMS,
+    SHOCK,
+    SLIDERS,
+    SWITCHES,
+    Slider,
+    Switch,
+)
 from policylab.models.model import DEFAULT_MODEL
 from policylab.report.style import PROCEDURES
 from policylab.running.documents import DEFAULT_SCENARIO, open_scenario
 
-Setting = Mapping[str, Any]  # the value of each control, by the name that a scenario gives it
+Setting = Mapping[str, Any]  # each control's value, by its name; one that is left out is at its default
 
-
-@dataclass(frozen=True)
-class Slider:
-    name: str
-    label: str
-    low: float
-    high: float
-    step: float
-
-
-PREMIUMS = (
-    Slider("sigma_eps", "Size of premium shocks", 0, 1.5, 0.01),
-    Slider("rho_eps", "Their persistence", 0, 0.99, 0.01),
-)
-GROUPS = {
-    "The bank's weights": (
-        Slider("lambda_pi", "Inflation", 0, 3, 0.05),
-        Slider("lambda_y", "Output gap", 0, 3, 0.05),
-        Slider("lambda_i", "Changes in the target", 0, 3, 0.05),
-        Slider("lambda_yc", "Yield curve", 0, 3, 0.05),
-        Slider("lambda_repo", "Changes in the repo rate", 0, 3, 0.05),
-        Slider("delta", "Discount factor", 0.9, 1, 0.001),
-    ),
-    "The economy": (
-        Slider("a_pi", "Forward share of inflation", 0, 1, 0.05),
-        Slider("a_y", "Slope of the Phillips curve", 0, 1, 0.01),
-        Slider("b_y", "Forward share of demand", 0, 1, 0.05),
-        Slider("b_r", "Demand on the real rate", 0, 1.5, 0.05),
-        Slider("c", "Premiums on the output gap", 0, 1, 0.05),
-    ),
-    "The shocks": (
-        Slider("sigma_pi", "Size, inflation", 0, 0.5, 0.01),
-        Slider("rho_pi", "Persistence, inflation", 0, 0.99, 0.01),
-        Slider("sigma_y", "Size, demand", 0, 0.5, 0.01),
-        Slider("rho_y", "Persistence, demand", 0, 0.99, 0.01),
-        Slider("corr_eps", "Correlation of premiums", 0, 1, 0.05),
-    ),
-    "The yield curve": (
-        Slider("beta", "Speed of closing the gap", 20, 400, 10),
-        Slider("theta", "Mean premium", 0, 1, 0.05),
-    ),
-}
-# These mean nothing under another policy, so they are neither shown nor saved there.
-OF_POLICY = {
-    "loose-commitment": (Slider("redraw_probability", "Chance of a new plan", 0, 1, 0.01),),
-    "rule": (
-        Slider("phi_pi", "Response to inflation", 0, 5, 0.05),
-        Slider("phi_y", "Response to the output gap", 0, 5, 0.05),
-        Slider("phi_i", "Inertia", 0, 0.95, 0.05),
-    ),
-}
-# A switch's label, and its values by their labels. The first is the default.
-SWITCHES: dict[str, tuple[str, dict[str, Any]]] = {
-    "policy": (
-        "Policy",
-        {
-            "Commitment": "commitment",
-            "Discretion": "discretion",
-            "Loose commitment": "loose-commitment",
-            "Taylor rule": "rule",
-        },
-    ),
-    "method": ("Method", {"Exact": "exact", "Fixed point (the paper's)": "fixed-point"}),
-    "is_rate": ("IS curve", {"One-month rate": "one-month", "Average rate": "average"}),
-    "meetings_per_year": ("Meetings a year", {"12": 12, "8": [1, 3, 5, 6, 7, 9, 11, 12], "6": 6, "4": 4}),
-}
 # In months. Pricing thirty years would slow every redraw.
 MATURITIES = (*range(1, 13), 18, 24, 36, 60, 84, 120)
+PROJECTED = 30
 
 
 @cache
 def defaults() -> Setting:
-    """The model's own values, which are those of calm times, and the pricer's speed in `curve-dillen`."""
-    switches = {name: next(iter(choices.values())) for name, (_, choices) in SWITCHES.items()}
-    pricer = open_scenario("curve-dillen").tables["term_structure"]["parameters"]
-    return {**switches, **solve().parameters, "redraw_probability": 0.1, "beta": pricer["beta"]}
+    """The model's own values are those of calm times."""
+    switches = {one.name: next(iter(one.choices.values())) for one in (*SWITCHES, SHOCK)}
+    starts = {one.name: one.start for one in SLIDERS if one.start is not None}
+    return {**switches, **solve().parameters, **starts}
 
 
 def preset(regime: str) -> Setting:
@@ -98,23 +42,81 @@ def preset(regime: str) -> Setting:
     return {slider.name: values[slider.name] for slider in PREMIUMS}
 
 
-def scenario(setting: Setting) -> dict[str, Any]:
-    """The tables of a scenario that compares the three procedures at this setting."""
+def in_force(setting: Setting, parts: Collection[str] = ()) -> dict[Slider | Switch, Any]:
+    """The controls that have an effect on a scenario with these `parts`, and their values."""
     values = {**defaults(), **setting}
-    sliders = [*PREMIUMS, *(one for group in GROUPS.values() for one in group)]
-    sliders += OF_POLICY.get(values["policy"], ())
-    parameters = {name: values[name] for name in SWITCHES}
+    controls: list[Slider | Switch] = [*SWITCHES, *ALWAYS]
+    controls += [one for (name, on), group in OF_SWITCH.items() if values[name] == on for one in group]
+    controls += own_controls(values, parts)
     # A browser's steps gather rounding error.
-    parameters |= {one.name: round(float(values[one.name]), 10) for one in sliders}
-    pricer = {"beta": parameters.pop("beta")}
+    return {
+        one: round(values[one.name], 10) if isinstance(one, Slider) else values[one.name] for one in controls
+    }
+
+
+def own_controls(setting: Setting, parts: Collection[str]) -> list[Slider | Switch]:
+    """The controls that only these parts of a scenario need."""
+    if "projection" in parts:
+        return [SHOCK, *OUTLOOK, *(EPISODE if setting.get("switching") else ())]
+    return [SHOCK] if "shock" in parts else []
+
+
+def scenario(setting: Setting, parts: Collection[str] = ()) -> dict[str, Any]:
+    """The tables of a scenario that compares the procedures at this setting.
+
+    `parts` adds what a view needs: a "shock", a "projection", its "fan", a "simulation" or a "history". Some
+    policies and methods refuse these, so the other views must not carry them.
+    """
+    values = {control.name: value for control, value in in_force(setting, parts).items()}
+    procedures: list[Any] = list(PROCEDURES)
+    tables: dict[str, Any] = {"compare": {"procedure": procedures}}
+    if values.pop("bounds"):
+        tables["bounds"] = {"i": {"min": values.pop("min")}}
+        if "simulation" in parts:
+            tables["simulation"] = {"draws": 5000, "seed": 1}
+    if values.pop("switching"):
+        procedures.append({"calm": "RR", "turmoil": "1MR"})
+        tables["regimes"] = {"calm": {}, "turmoil": {one.name: values.pop(one.name) for one in PREMIUMS}}
+        tables["switching"] = {"mean_duration": {name: values.pop(name) for name in tables["regimes"]}}
+        if "history" in parts:
+            tables["switching"]["history"] = {"periods": 240, "seed": 1}
+    if "projection" in parts:
+        tables["projection"] = _projection(values) | (
+            {"fan": {"draws": 300, "seed": 0}} if "fan" in parts else {}
+        )
+    elif "shock" in parts:
+        tables["charts"] = {"shocks": [values.pop("shock")]}
+    pricer = {"beta": values.pop("beta")}
     return {
         "title": "A setting from the explorer",
         "model": DEFAULT_MODEL,
-        "parameters": parameters,
-        "compare": {"procedure": list(PROCEDURES)},
+        "parameters": values,
+        **tables,
         "term_structure": {"pricer": "dillen", "maturities_months": list(MATURITIES), "parameters": pricer},
     }
 
 
-def scenario_file(setting: Setting) -> str:
-    return f"# To repeat this setting: policylab run FILE\n{tomli_w.dumps(scenario(setting))}"
+def _projection(values: dict[str, Any]) -> dict[str, Any]:
+    """Take the projection's controls out of `values`. If there is a crisis, the shock opens it."""
+    start = int(values.pop("from", 0))
+    table = {
+        "periods": PROJECTED,
+        "initial": {name: values.pop(name) for name in ("pi", "y")},
+        "shocks": [{"name": values.pop("shock"), "period": start, "size": values.pop("size")}],
+    }
+    if "months" in values:
+        table["episode"] = {"regime": "turmoil", "from": start, "to": start + int(values.pop("months")) - 1}
+    return table
+
+
+def differences(pinned: Setting, current: Setting, parts: Collection[str] = ()) -> list[tuple[str, str, str]]:
+    """Each control that differs: its label, and its place in either setting, or a dash if it has no effect."""
+    both = [in_force(one, parts) for one in (pinned, current)]
+
+    def place(control: Slider | Switch, values: Mapping[Slider | Switch, Any]) -> str:
+        if control not in values:
+            return "–"
+        return control.label_of(values[control]) if isinstance(control, Switch) else f"{values[control]:g}"
+
+    places = {one: (place(one, both[0]), place(one, both[1])) for one in both[0] | both[1]}
+    return [(one.label, before, now) for one, (before, now) in places.items() if before != now]

@@ -1,128 +1,122 @@
-"""A setting as HTML: the verdict with its numbers, and one view of charts. All of it is the report's."""
+"""The explorer's views: the report's charts for a setting, beside those of a pinned one."""
 
 import base64
 import re
-import threading
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 from typing import Any
 
-import jinja2
+import tomli_w
+from matplotlib.figure import Figure
 
-from policylab.api import run
-from policylab.errors import InputError
+from policylab.explorer.markup import render
+from policylab.explorer.outcome import ONE_AT_A_TIME, Outcome, outcome
 from policylab.explorer.setting import Setting, scenario
-from policylab.report.files import svg_image
-from policylab.report.style import PROCEDURES, procedure_look
-from policylab.report.words import cells, listed
-from policylab.results.results import Results
+from policylab.report.contents import Chart
+from policylab.report.files import _file_style as file_style
+from policylab.report.files import figure_of
+from policylab.report.images import svg_alone
 from policylab.studies.catalogue import contents_of
-from policylab.studies.ranking.verdicts import verdicts
-from policylab.studies.shared.arrangement import Arrangement
+
+# In inches. The narrow one is for a phone, and for two settings side by side.
+WIDE, NARROW = 7.2, 3.6
+PHONE = 600  # pixels
 
 
 @dataclass(frozen=True)
 class View:
-    """The one table that a view computes, and the report's charts that it draws from it."""
+    """The tables that a view computes, and a pattern for the names of the charts that it draws from them."""
 
-    table: str
-    charts: tuple[str, ...]
+    tables: tuple[str, ...]
+    charts: str
+    parts: tuple[str, ...] = ()  # of the scenario
+    needs: tuple[str, str] | None = None  # a switch, and what to say while it is off
+    has_finding: bool = False
 
     @property
-    def needs_shock(self) -> bool:
-        return self.table.endswith("irf")
+    def heeds_floor(self) -> bool:
+        return "projection" in self.parts or "simulation" in self.parts
 
 
+_PATHS = ("projection", "projection_summary", "projection_losses")
 VIEWS = {
-    "Ranking": View("ranking", ("ranking",)),
-    "Volatilities": View("volatility", ("volatility",)),
-    "Responses": View("irf", ("responses", "response-differences")),
-    "Volatility curve": View("volatility", ("volatility-by-maturity",)),
-    "Yield curve": View("curve_irf", ("market-curve-response", "riskless-curve-response")),
-    "Yield volatility": View("curve_volatility", ("riskless-curve-volatility",)),
-    "Mean yields": View("curve_means", ("mean-curves",)),
+    "Ranking": View(("ranking",), "ranking"),
+    "Volatilities": View(("volatility",), "volatility"),
+    "Responses": View(("irf",), "response(s|-differences)(-.*)?", ("shock",)),
+    "Projection": View(_PATHS, "projection", ("projection",), has_finding=True),
+    "Fans": View(_PATHS[:2], "fan-.*", ("projection", "fan")),
+    "Time at the floor": View(
+        ("time_at_bound", "simulated_ranking"),
+        "time-at-bound",
+        ("simulation",),
+        ("bounds", "Choose a floor on the repo rate to see this view."),
+        has_finding=True,
+    ),
+    "A history of crises": View(
+        ("switching_history",),
+        "switching-history",
+        ("history",),
+        ("switching", "Let calm and turmoil switch, under Regimes, to see this view."),
+    ),
+    "Volatility curve": View(("volatility",), "volatility-by-maturity"),
+    "Yield curve": View(("curve_irf",), "(market|riskless)-curve-response", ("shock",)),
+    "Yield volatility": View(("curve_volatility",), "riskless-curve-volatility"),
+    "Mean yields": View(("curve_means",), "mean-curves"),
 }
-SHOCKS = {"1-month premium": "eps1", "3-month premium": "eps3", "Inflation": "u_pi", "Demand": "u_y"}
-# Each open page runs in a thread of its own, and matplotlib's settings are shared.
-_ONE_AT_A_TIME = threading.Lock()
 
 
-def summary(setting: Setting) -> str:
-    """The verdict, the reason for any missing solution, and each procedure's loss and volatilities."""
-    try:
-        with _ONE_AT_A_TIME:
-            results = run(scenario(setting), only=["ranking", "volatility"])
-    except InputError as error:
-        return _render("summary", problems=[("This combination is not available.", str(error))])
-    if not results.tables:
-        return _render("summary", problems=_problems(results))
-    verdict, _, basis = next(verdicts(Arrangement(results))).partition(" The loss is ")
-    return _render(
-        "summary",
-        verdict=verdict,
-        basis=basis and f"The loss is {basis}",
-        problems=_problems(results),
-        notes=[note for note in results.notes if "[calendar]" not in note],
-        **_numbers(results),
-    )
+def charts(view: View, setting: Setting, pinned: Setting | None = None, screen: int = PHONE) -> str:
+    """Draw a view for a screen of this many pixels."""
+    settings = {"": setting} if pinned is None else {"Pinned": pinned, "Now": setting}
+    width = NARROW if pinned is not None or screen < PHONE else WIDE
+    with ONE_AT_A_TIME, file_style():
+        columns = {heading: _column(view, one) for heading, one in settings.items()}
+        figures = [{one.name: figure_of(one, width) for one in own["charts"]} for own in columns.values()]
+        for name in figures[0].keys() & figures[1].keys() if pinned is not None else ():
+            _share_scales(figures[0][name], figures[1][name])
+        for column, own in zip(columns.values(), figures, strict=True):
+            column["charts"] = [_image(chart, own[chart.name]) for chart in column["charts"]]
+    return render("charts", columns=columns, is_narrow=width == NARROW)
 
 
-def charts(setting: Setting, view: View, shock: str) -> str:
-    """Draw a view. What stops the economy itself is left for `summary` to explain."""
-    with _ONE_AT_A_TIME:
-        try:
-            results = run(scenario(setting), only=view.table)
-        except InputError:
-            return ""
-        problems = _problems(results, only="In the yield curve")
-        if view.table not in results:
-            return _render("charts", problems=problems)
-        if view.needs_shock:
-            table = results[view.table]
-            results = replace(results, tables={view.table: table[table["shock"] == shock]})
-        drawn = [
-            (chart.name, _without_files(chart.caption), base64.b64encode(svg_image(chart)).decode())
-            for chart in contents_of(results).charts()
-            if chart.name in view.charts
-        ]
-    return _render("charts", problems=problems, charts=drawn)
+def scenario_file(view: View, setting: Setting) -> str:
+    """The scenario behind the summary and this view. A view that is refused shows nothing to repeat."""
+    parts = view.parts if _found(view, setting).results is not None else ()
+    return f"# To repeat this setting: policylab run FILE\n{tomli_w.dumps(scenario(setting, parts))}"
 
 
-def _without_files(caption: str) -> str:
-    """The report's captions point to tables that the explorer does not write."""
-    return " ".join(one for one in re.split(r"(?<=\.) ", caption) if ".csv" not in one)
+def _found(view: View, setting: Setting) -> Outcome:
+    if view.needs and not setting.get(view.needs[0]):
+        return Outcome(None, [("", view.needs[1])], [])
+    return outcome(setting, view.tables, view.parts)
 
 
-def _problems(results: Results, only: str = "") -> list[tuple[str, str]]:
-    """A heading and a cause; procedures that fail alike are named together."""
-    procedures: dict[str, list[str]] = {}
-    for failure in results.failures:
-        if failure.cause.startswith(only):
-            procedures.setdefault(failure.cause, []).append(str(failure.case["procedure"]))
-    return [(f"No solution for {listed(names)}.", cause) for cause, names in procedures.items()]
-
-
-def _numbers(results: Results) -> dict[str, Any]:
-    """The report's ranking and volatility tables, side by side."""
-    tables, names = {table.name: table for table in contents_of(results).tables()}, Arrangement(results)
-    ranking, volatility = tables["ranking"], tables["volatility"]
-    ranking = replace(ranking, frame=ranking.frame.drop(columns="Rank"))
-    stds = {row[0]: row[1:] for row in cells(volatility)}
-    return {
-        "loss_headings": list(ranking.frame.columns[1:]),
-        "std_headings": [names.label(name) for name in volatility.frame.columns[1:]],
-        "rows": [
-            (name, procedure_look(name, PROCEDURES).colour, [*losses, *stds[name]])
-            for name, *losses in cells(ranking)
-        ],
+def _column(view: View, setting: Setting) -> dict[str, Any]:
+    """One setting's part of a view, without the problems and notes that the summary has shown."""
+    found, economy = _found(view, setting), outcome(setting)
+    column: dict[str, Any] = {
+        "problems": [one for one in found.problems if one not in economy.problems],
+        "notes": [one for one in found.notes if one not in economy.notes],
+        "charts": [],
     }
+    if found.results is not None and view.tables[0] in found.results:
+        contents = contents_of(found.results)
+        column["charts"] = [one for one in contents.charts() if re.fullmatch(view.charts, one.name)]
+        column["finding"] = contents.findings()[0] if view.has_finding else ""
+    return column
 
 
-def _render(name: str, **values: Any) -> str:
-    return _templates().get_template(f"{name}.html").render(**values)
+def _share_scales(one: Figure, other: Figure) -> None:
+    """Let the eye compare two drawings of a chart, if they have the same panels."""
+    forms = [[(each.get_xscale(), each.get_yscale()) for each in figure.axes] for figure in (one, other)]
+    for panels in zip(one.axes, other.axes, strict=True) if forms[0] == forms[1] else ():
+        for side in ("xlim", "ylim"):
+            limits = [getattr(panel, f"get_{side}")() for panel in panels]
+            ends = sorted(end for pair in limits for end in pair)
+            for panel, (start, stop) in zip(panels, limits, strict=True):
+                panel.set(**{side: (ends[0], ends[-1]) if start < stop else (ends[-1], ends[0])})
 
 
-@cache
-def _templates() -> jinja2.Environment:
-    loader = jinja2.PackageLoader("policylab.explorer")
-    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+def _image(chart: Chart, figure: Figure) -> tuple[str, str, str]:
+    # The report's captions point to tables that the explorer does not write.
+    caption = " ".join(one for one in re.split(r"(?<=\.) ", chart.caption) if ".csv" not in one)
+    return chart.name, caption, base64.b64encode(svg_alone(figure)).decode()
