@@ -28,7 +28,7 @@ class Switch:
 
 PREMIUMS = (
     Slider("sigma_eps", "Size of premium shocks", 0, 1.5, 0.01),
-    Slider("rho_eps", "Persistence of premium shocks", 0, 0.99, 0.01),
+    Slider("rho_eps", "Premiums' persistence", 0, 0.99, 0.01),
 )
 GROUPS = {
     "The bank's loss": (

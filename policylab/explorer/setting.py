@@ -25,7 +25,7 @@ Setting = Mapping[str, Any]  # each control's value, by its name; one that is le
 
 # In months. Pricing thirty years would slow every redraw.
 MATURITIES = (*range(1, 13), 18, 24, 36, 60, 84, 120)
-PROJECTED = 30
+PROJECTED = 24  # months
 
 
 @cache
@@ -110,7 +110,7 @@ def _projection(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def differences(pinned: Setting, current: Setting, parts: Collection[str] = ()) -> list[tuple[str, str, str]]:
-    """Each control that differs: its label, and its place in either setting, or a dash if it has no effect."""
+    """Each control that differs: its label, and its two places, with a dash where it has no effect."""
     both = [in_force(one, parts) for one in (pinned, current)]
 
     def place(control: Slider | Switch, values: Mapping[Slider | Switch, Any]) -> str:

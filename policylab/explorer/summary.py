@@ -1,4 +1,4 @@
-"""What the explorer always shows: the verdict, its method and its numbers, beside those of a pinned setting."""
+"""What the explorer always shows: the verdict, its method and its numbers, with a pinned setting's."""
 
 from typing import Any
 
