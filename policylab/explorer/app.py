@@ -10,14 +10,14 @@ def _():
 
     from policylab.explorer import controls, setting, views, widgets
     from policylab.explorer.markup import render
-    from policylab.explorer.summary import summary
+    from policylab.explorer.summary import opening, summary
 
-    return controls, mo, render, setting, summary, views, widgets
+    return controls, mo, opening, render, setting, summary, views, widgets
 
 
 @app.cell
-def _(mo, render):
-    mo.Html(render("opening"))
+def _(mo, opening):
+    mo.Html(opening())
     return
 
 
@@ -90,8 +90,18 @@ def _(calm, controls, mo, premiums, reset, turmoil, widgets):
 
 
 @app.cell
-def _(outlook, premiums, sliders, switches):
+def _(mo, set_pinned):
+    # Buttons that read `current` would be rebuilt at every move, and a click on the old one is lost.
+    latest = {}
+    pin = mo.ui.button(label="Pin this setting", on_click=lambda _: set_pinned(dict(latest)))
+    unpin = mo.ui.button(label="Unpin", on_click=lambda _: set_pinned(None))
+    return latest, pin, unpin
+
+
+@app.cell
+def _(latest, outlook, premiums, sliders, switches):
     current = {**switches.value, **sliders.value, **premiums.value, **outlook.value}
+    latest.update(current)
     return (current,)
 
 
@@ -103,9 +113,7 @@ def _(current, get_pinned, mo, summary):
 
 
 @app.cell
-def _(current, mo, pinned, render, set_pinned, setting, view):
-    pin = mo.ui.button(label="Pin this setting", on_click=lambda _: set_pinned(current))
-    unpin = mo.ui.button(label="Unpin", on_click=lambda _: set_pinned(None))
+def _(current, mo, pin, pinned, render, setting, unpin, view):
     _parts = [pin, mo.Html('<div class="lab-note">to compare another with it.</div>')]
     if pinned is not None:
         _changes = setting.differences(pinned, current, view.value.parts)
@@ -131,6 +139,8 @@ def _(mo, outlook, setting, switches, view, widgets):
 
 @app.cell
 def _(current, mo, pinned, view, views):
+    if view.value.is_simulated:
+        mo.output.replace(mo.Html('<div class="lab-note lab-wait" role="status">Simulating…</div>'))
     _width = str(mo.query_params().get("width"))
     mo.Html(views.charts(view.value, current, pinned, int(_width) if _width.isdecimal() else views.PHONE))
     return

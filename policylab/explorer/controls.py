@@ -13,6 +13,9 @@ class Slider:
     step: float
     start: float | None = None  # unless the model has a value of its own
 
+    def label_of(self, value: float) -> str:
+        return f"{value:g}".replace("-", "−")
+
 
 @dataclass(frozen=True, eq=False)
 class Switch:

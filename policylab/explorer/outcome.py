@@ -16,6 +16,7 @@ from policylab.results.results import Results
 
 # Each open page runs in a thread of its own, and matplotlib's settings are shared.
 ONE_AT_A_TIME = threading.RLock()
+LONG_RUN = ("ranking", "volatility", "variance_shares")
 # A refusal names a scenario's keys, and the user has seen only the controls.
 _CONTROLS = {
     "[switching]": "switching between calm and turmoil",
@@ -35,10 +36,7 @@ class Outcome:
     notes: list[str]
 
 
-def outcome(
-    setting: Setting, only: tuple[str, ...] = ("ranking", "volatility"), parts: Collection[str] = ()
-) -> Outcome:
-    """By default, the long-run tables of the summary."""
+def outcome(setting: Setting, only: tuple[str, ...] = LONG_RUN, parts: Collection[str] = ()) -> Outcome:
     with ONE_AT_A_TIME:
         return _outcome(tomli_w.dumps(scenario(setting, parts)), only)
 

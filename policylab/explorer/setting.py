@@ -110,13 +110,10 @@ def _projection(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def differences(pinned: Setting, current: Setting, parts: Collection[str] = ()) -> list[tuple[str, str, str]]:
-    """Each control that differs: its label, and its two places, with a dash where it has no effect."""
-    both = [in_force(one, parts) for one in (pinned, current)]
-
-    def place(control: Slider | Switch, values: Mapping[Slider | Switch, Any]) -> str:
-        if control not in values:
-            return "–"
-        return control.label_of(values[control]) if isinstance(control, Switch) else f"{values[control]:g}"
-
-    places = {one: (place(one, both[0]), place(one, both[1])) for one in both[0] | both[1]}
-    return [(one.label, before, now) for one, (before, now) in places.items() if before != now]
+    """Each control that has an effect in both settings and differs: its label, and its two places."""
+    before, now = in_force(pinned, parts), in_force(current, parts)
+    return [
+        (one.label, one.label_of(value), one.label_of(now[one]))
+        for one, value in before.items()
+        if now.get(one, value) != value
+    ]

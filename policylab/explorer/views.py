@@ -36,6 +36,10 @@ class View:
     def heeds_floor(self) -> bool:
         return "projection" in self.parts or "simulation" in self.parts
 
+    @property
+    def is_simulated(self) -> bool:
+        return "fan" in self.parts or "simulation" in self.parts
+
 
 _PATHS = ("projection", "projection_summary", "projection_losses")
 VIEWS = {
@@ -101,7 +105,7 @@ def _column(view: View, setting: Setting) -> dict[str, Any]:
     if found.results is not None and view.tables[0] in found.results:
         contents = contents_of(found.results)
         column["charts"] = [one for one in contents.charts() if re.fullmatch(view.charts, one.name)]
-        column["finding"] = contents.findings()[0] if view.has_finding else ""
+        column["finding"] = contents.briefing.findings[0] if view.has_finding else ""
     return column
 
 

@@ -7,10 +7,11 @@ app = marimo.App(app_title="Commitment against discretion")
 @app.cell
 def _():
     import marimo as mo
+    import pandas as pd
 
     import policylab
 
-    return mo, policylab
+    return mo, pd, policylab
 
 
 @app.cell(hide_code=True)
