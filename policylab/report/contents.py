@@ -15,7 +15,7 @@ from policylab.results.results import Results
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FIRST_PAGE_FINDINGS = 720  # characters
+FIRST_PAGE_FINDINGS = 840  # characters
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,14 @@ class Term(NamedTuple):
 
     name: str
     meaning: str
+
+
+class Feature(NamedTuple):
+    """A study's offer for the first page. Of those with the same `chart`, the first that fits is taken."""
+
+    chart: str  # a name, in which * stands for any text
+    excerpt: Results | None = None  # less than the whole results, to draw it from
+    is_spare: bool = False  # taken only while the page has fewer than two
 
 
 class Caution(str):
@@ -117,6 +125,10 @@ class Contributor(Generic[View]):
 
     @staticmethod
     def methods(run: View, /) -> Iterable[str]:
+        return ()
+
+    @staticmethod
+    def features(run: View, /) -> Iterable[Feature]:
         return ()
 
     @staticmethod
@@ -187,6 +199,14 @@ class Contents:
             methods=[text for one, view in parts for text in one.methods(view)],
         )
 
+    def features(self) -> list[tuple[Feature, Callable[[], list[Chart]]]]:
+        """The offers for the first page, each with a way to list its study's charts of the excerpt."""
+        offers = [(feature, one) for one, view in self._on_topic for feature in one.features(view)]
+        return [
+            (feature, Contents(feature.excerpt or self.results, [one]).charts)
+            for feature, one in sorted(offers, key=lambda offer: offer[0].is_spare)
+        ]
+
     def tables(self) -> list[Table]:
         tables = (
             replace(one.labelled(view, table), note=_joined(table.note, one.caveat(view)))
@@ -214,10 +234,12 @@ def _fitting(findings: Sequence[tuple[type[Contributor[Any]], str]]) -> list[str
             firsts.setdefault(one, text)
     kept = {text for _, text in findings if isinstance(text, Caution)}
     kept |= set(list(firsts.values())[: None if any(one.leads for one in firsts) else 1])
-    for _, text in findings:
-        if sum(map(len, kept | {text})) > FIRST_PAGE_FINDINGS:
+    for one, text in findings:
+        # A study that has no place yet gets one only for all that it has to say, as a part may mislead.
+        added = {text} if firsts.get(one) in kept else {own for study, own in findings if study is one}
+        if sum(map(len, kept | added)) > FIRST_PAGE_FINDINGS:
             break
-        kept.add(text)
+        kept |= added
     return [text for _, text in findings if text in kept]
 
 
