@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from policylab.errors import InputError, unknown_name
 from policylab.results.results import Results
+from policylab.running.grid import as_shown
 from policylab.sections import Section, Whole
 
 NARROWEST, LOWEST, LARGEST = 2.5, 1.5, 30.0  # inches
@@ -72,7 +73,7 @@ class ChartChoices(Section):
         shocks = [
             name for one in (about, *about.get("models", {}).values()) for name in one.get("shocks", ())
         ]
-        compared = scenario.get("compare", {})
+        compared = {name: as_shown(values) for name, values in scenario.get("compare", {}).items()}
         rivals = [list(scenario.get(key) or ()) for key in ("regimes", "models")]
         rivals[0] += ["overall"] * ("switching" in scenario)
         rivals += [
