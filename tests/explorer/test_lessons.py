@@ -28,7 +28,7 @@ def take(number):
     text = "".join(one.text for one in outputs if isinstance(one, mo.Html))
     assert all(f">{part}<" in text for part in ("The model", "Experiment", "Exercises"))
     assert text.count("<details") == 3 and "||[" in text and "<marimo-slider" in text
-    assert not re.search(BAD_NUMBER, text)
+    assert not re.search(BAD_NUMBER, text) and "$" not in text, "a number or an equation is malformed"
     assert sum(hasattr(one, "savefig") for one in outputs) == 1
     return SimpleNamespace(**names, text=text, cells=cells)
 
@@ -130,6 +130,8 @@ def test_meetings():
     it, calm = take(5), move(5, size=0)
     assert it.cost["RR"] > 0.2 and "passes straight" in it.text
     assert 0 < calm.cost["RR"] < 0.03 and "hardly move" in calm.text
+    drawn = {line.get_label(): line.get_color() for line in it.chart.axes[0].lines}
+    assert drawn == {name: procedure_look(name).colour for name in ("RR", "1MR")}
     assert it.cost["1MR"] == pytest.approx(calm.cost["1MR"])
     assert 0 < it.cost_of_eight < it.cost_of_six
     assert it.discretion["calm"] < 0 < it.discretion["turmoil"]
@@ -163,6 +165,6 @@ def test_crises_that_end():
         )
     assert it.ending["i"][:2].tolist() == pytest.approx([-1, -(0.9 - (0.9 - 0.5) / 3)])
     assert it.endless["i12"][0] < it.ending["i12"][0] < 0
-    assert it.short["overall"] == pytest.approx(it.long["overall"], rel=0.15)
+    assert it.short["excess"] > it.long["excess"] and 0 < it.short["cut"] < it.long["cut"]
     assert it.episode[:6].abs().max(axis=None) < 1e-9 and it.episode["y", "RR"].min() < -0.1
     assert it.episode["y"][["1MR", "RR/1MR"]].abs().max(axis=None) < 0.005

@@ -76,9 +76,11 @@ def experiment(forward, policies, policylab):
 
 @app.cell
 def _(policylab, results):
-    policylab.figures(results, only="responses", shocks=["u_pi"], variables=["pi", "y"], periods=24)[
-        "responses"
-    ]
+    _chart = policylab.figures(
+        results, only="responses", shocks="u_pi", variables=["pi", "y"], periods=24, size=4
+    )["responses"]
+    _chart.set_dpi(150)
+    _chart
 
 
 @app.cell(hide_code=True)

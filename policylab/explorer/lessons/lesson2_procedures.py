@@ -77,7 +77,9 @@ def experiment(persistence, policylab, procedures, size):
 
 @app.cell
 def _(policylab, results):
-    policylab.figures(results, only="ranking")["ranking"]
+    _chart = policylab.figures(results, only="ranking", size=4)["ranking"]
+    _chart.set_dpi(150)
+    _chart
 
 
 @app.cell(hide_code=True)

@@ -35,8 +35,8 @@ def _(mo):
     one instrument. The 1MR bank answers a premium shock with $i_t = -\varepsilon_{1,t}$, which keeps $i_1$
     and so output still. Markets expect the cut to fade with the shock, and so every other rate moves by
 
-    $$i_{j,t} = \varepsilon_{j,t}
-    - \frac{1 - \rho_\varepsilon^{\,j}}{j\,(1 - \rho_\varepsilon)}\, \varepsilon_{1,t}$$
+    $$i_{j,t} = \varepsilon_{j,t} -
+    \frac{1 - \rho_\varepsilon^{\,j}}{j\,(1 - \rho_\varepsilon)}\, \varepsilon_{1,t}$$
 
     ## Experiment
 
@@ -76,24 +76,25 @@ def experiment(pd, persistence, policylab, premiums, procedures):
 
 @app.cell(hide_code=True)
 def _(Figure, impact, premiums, rates):
-    looks = {"RR": ("#004488", "o-"), "1MR": ("#d55e00", "s--"), "3MR": ("#45b39a", "^:")}
-    pivot = Figure(figsize=(4.4, 3.3), layout="constrained")
+    _looks = {"RR": ("#004488", "o-"), "1MR": ("#d55e00", "s--"), "3MR": ("#45b39a", "^:")}
+    pivot = Figure(figsize=(4.4, 3.4), dpi=135, layout="constrained")
     _panel = pivot.subplots()
     _panel.bar(premiums.value, 1, color="#e6e6e6", label="Rise in premiums")
     _panel.axhline(0, color="#6b6b6b", linewidth=0.8)
-    for _name, (_colour, _line) in looks.items():
+    for _name, (_colour, _line) in _looks.items():
         _panel.plot(impact.loc[rates, _name].to_numpy(), _line, color=_colour, fillstyle="none", label=_name)
     if 1 in premiums.value:
         _arrow = {"arrowstyle": "->", "shrinkB": 5}
         _panel.annotate("1MR holds this rate still", (1, 0), (3, -1.25), arrowprops=_arrow, fontsize=9)
-    _panel.set_xticks([0, 1, 3, 6, 9, 12], ["repo  ", 1, 3, 6, 9, 12])
+    _panel.set_xticks([0, 1, 3, 6, 9, 12], ["repo   ", 1, 3, 6, 9, 12])
     _panel.set(
         xlabel="Maturity, months", ylabel="Move on impact, points", xlim=(-0.6, 12.6), ylim=(-1.75, 1.1)
     )
+    _panel.set_title("How the curve moves when premiums rise", fontsize=10, weight="bold", loc="left")
     _panel.spines[["top", "right"]].set_visible(False)
     pivot.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9, columnspacing=1)
     pivot
-    return looks, pivot
+    return (pivot,)
 
 
 @app.cell(hide_code=True)

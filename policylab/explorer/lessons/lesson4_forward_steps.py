@@ -75,7 +75,9 @@ def experiment(gap, per_year, policylab, pricer):
 
 @app.cell
 def _(policylab, results):
-    policylab.figures(results, only="forward-steps")["forward-steps"]
+    _chart = policylab.figures(results, only="forward-steps", size=4)["forward-steps"]
+    _chart.set_dpi(150)
+    _chart
 
 
 @app.cell(hide_code=True)

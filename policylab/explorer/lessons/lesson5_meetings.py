@@ -7,10 +7,11 @@ app = marimo.App(app_title="How often a bank should meet")
 @app.cell
 def _():
     import marimo as mo
+    from matplotlib.figure import Figure
 
     import policylab
 
-    return mo, policylab
+    return Figure, mo, policylab
 
 
 @app.cell(hide_code=True)
@@ -67,18 +68,29 @@ def experiment(policylab, size, turmoil):
         },
         only="ranking",
     )
-    return (results,)
-
-
-@app.cell
-def _(policylab, results):
-    policylab.figures(results, only="loss-against-meetings_per_year")["loss-against-meetings_per_year"]
+    _loss = results["ranking"].pivot(index="meetings_per_year", columns="procedure", values="loss")
+    costs = _loss / _loss.loc[12] - 1
+    return costs, results
 
 
 @app.cell(hide_code=True)
-def reading(mo, results):
-    _loss = results["ranking"].pivot(index="procedure", columns="meetings_per_year", values="loss")
-    cost = _loss[4] / _loss[12] - 1
+def _(Figure, costs):
+    chart = Figure(figsize=(4.4, 3), dpi=135, layout="constrained")
+    _panel = chart.subplots()
+    for _name, (_colour, _line) in {"RR": ("#004488", "o-"), "1MR": ("#d55e00", "s--")}.items():
+        _panel.plot(100 * costs[_name], _line, color=_colour, fillstyle="none", label=_name)
+    _panel.set_title("What fewer meetings cost", fontsize=10, weight="bold", loc="left")
+    _panel.set(xlabel="Meetings a year", ylabel="Rise in the yardstick, %", xticks=costs.index)
+    _panel.invert_xaxis()
+    _panel.spines[["top", "right"]].set_visible(False)
+    _panel.legend(frameon=False)
+    chart
+    return (chart,)
+
+
+@app.cell(hide_code=True)
+def reading(costs, mo):
+    cost = costs.loc[4]
     _why = (
         "Under RR a premium shock between meetings passes straight to the one-month rate, and so to demand."
         if cost["RR"] > cost["1MR"]

@@ -44,7 +44,7 @@ def _(mo):
     ## Experiment
 
     Inflation is at its target of two percent, and the repo rate at its mean of three. Then demand collapses,
-    and recovers by itself within a year or two. Compare a bank that can commit with one that cannot.
+    and recovers by itself in about a year. Compare a bank that can commit with one that cannot.
     """)
 
 
@@ -80,7 +80,11 @@ def experiment(fall, floor, slump):
 
 @app.cell
 def _(policylab, results):
-    policylab.figures(results, only="projection", variables=["i", "pi", "y"])["projection"]
+    _chart = policylab.figures(results, only="projection", variables=["i", "real_rate", "pi", "y"], size=4)[
+        "projection"
+    ]
+    _chart.set_dpi(150)
+    _chart
 
 
 @app.cell(hide_code=True)
@@ -103,8 +107,8 @@ def reading(mo, results):
         )
 
     _promise = (
-        "The committed bank promises a boom, with inflation above target, for when the shock has faded. That "
-        "lowers the real rate today. A bank with discretion would not deliver it, so nobody expects it."
+        "The committed bank promises to keep its rate low until output and inflation overshoot. That lowers "
+        "the real rate today. A bank with discretion would not deliver such a boom, so nobody expects one."
     )
     if results.failures:
         _verdict = mo.md(
@@ -133,7 +137,7 @@ def _(mo):
     cell that computes it.
 
     **1.** Raise the inflation target by a point, and the mean repo rate with it:
-    `slump(0, 5 / 2, {"pi": 3, "i": 4})`. Which bank gains more?
+    `slump(0, 2.5, {"pi": 3, "i": 4})`. Which bank gains more?
     """)
 
 
@@ -163,7 +167,7 @@ def _(mo):
     mo.md("""
     **2.** With no shock at all, let a bank with discretion be believed when it says that it will keep the
     repo rate a quarter point low for one month, or for six. Is the second six times as strong? Use
-    `policylab.solve(policy="discretion").project(path={"i": [-1 / 4] * 6})`.
+    `policylab.solve(policy="discretion").project(path={"i": [-0.25] * 6})`.
     """)
 
 

@@ -77,7 +77,9 @@ def experiment(calm_lasts, crises, policylab, turmoil_lasts):
 
 @app.cell
 def _(policylab, results):
-    policylab.figures(results, only="ranking")["ranking"]
+    _chart = policylab.figures(results, only="ranking", size=4)["ranking"]
+    _chart.set_dpi(150)
+    _chart
 
 
 @app.cell(hide_code=True)
@@ -144,12 +146,15 @@ def _(mo):
 
 @app.cell(hide_code=True)
 def _(crises, policylab):
-    short, long = (
-        policylab.run(crises(*months), only="ranking")["ranking"]
-        .query("procedure == 'RR'")
-        .set_index("regime")["excess_percent"]
-        for months in ((8, 2), (160, 40))
-    )
+    def _under_rr(*months):
+        results = policylab.run(crises(*months), only=["ranking", "irf"])
+        overall = results["ranking"].query("procedure == 'RR' and regime == 'overall'")
+        impact = results["irf"].query(
+            "procedure == 'RR' and regime == 'turmoil' and shock == 'eps1' and variable == 'i'"
+        )
+        return {"excess": overall["excess_percent"].iloc[0], "cut": -impact["response"].iloc[0]}
+
+    short, long = _under_rr(8, 2), _under_rr(160, 40)
     return long, short
 
 
@@ -157,9 +162,9 @@ def _(crises, policylab):
 def _(long, mo, short):
     mo.md(f"""
     /// details | Answer
-    It hardly matters: overall RR is {short["overall"]:.1f}% behind with the short ones, and
-    {long["overall"]:.1f}% with the long. What hurts RR is the *arrival* of a shock, before it has had time to
-    move the repo rate. Shocks arrive as often in both, so the share of time in turmoil is what counts.
+    The short ones: overall RR is {short["excess"]:.1f}% behind, against {long["excess"]:.1f}%. Shocks arrive
+    as often in both, but the RR bank will not move far for one that it expects to pass. It offsets
+    {short["cut"]:.0%} of a shock on impact in a short crisis, and {long["cut"]:.0%} in a long one.
     ///
     """)
 
