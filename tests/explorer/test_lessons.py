@@ -76,8 +76,7 @@ def test_commitment():
     it = take(1)
     assert 0 < it.inflation["commitment"][0] < it.inflation["discretion"][0] and "<em>below</em>" in it.text
     assert (it.inflation["discretion"] > 0).all() and (it.inflation["commitment"][6:] < 0).all()
-    output = {policy: case.impulse_responses("u_pi")["y"] for policy, case in it.cases.items()}
-    assert (output["commitment"] < output["discretion"])[6:].all()
+    assert (it.cases["commitment"].impulse_responses("u_pi")["y"] < 0).all()
     assert 0.5 < it.gain_kept < 1 and 0 <= it.backward_cost < 0.001
     assert it.by_governor.index[0] < it.by_governor.idxmin() < 1
     assert it.by_governor.min() > it.social_loss(it.cases["commitment"])
@@ -167,4 +166,4 @@ def test_crises_that_end():
     assert it.endless["i12"][0] < it.ending["i12"][0] < 0
     assert it.short["excess"] > it.long["excess"] and 0 < it.short["cut"] < it.long["cut"]
     assert it.episode[:6].abs().max(axis=None) < 1e-9 and it.episode["y", "RR"].min() < -0.1
-    assert it.episode["y"][["1MR", "RR/1MR"]].abs().max(axis=None) < 0.005
+    assert it.episode["y", "1MR"].abs().max() < 1e-9 and -0.1 < it.episode["y", "RR/1MR"].min() < 0

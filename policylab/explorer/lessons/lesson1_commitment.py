@@ -91,9 +91,9 @@ def reading(mo, results):
     output = results["volatility"].query("variable == 'y'").set_index("policy")["std"]
     _below = inflation["commitment"].lt(-0.001)
     _promise = (
-        f"The committed bank promises to keep output low for longer, so that inflation falls *below* target "
-        f"from month {_below.idxmax()}. Firms that foresee this raise their prices less today. A bank with "
-        "discretion cannot do the same: when the time came, it would not want to."
+        "The committed bank promises to keep output low after the worst is over, so that inflation "
+        f"falls *below* target from month {_below.idxmax()}. Firms that foresee this raise their prices "
+        "less today. A bank with discretion cannot do that: when the time came, it would not want to."
         if _below.any()
         else "Even the committed bank plans no undershoot of inflation. Firms look too little ahead for that "
         "promise to pay."

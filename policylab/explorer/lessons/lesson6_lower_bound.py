@@ -52,7 +52,7 @@ def _(mo):
 def _(mo):
     _look = {"show_value": True, "full_width": True}
     floor = mo.ui.slider(-1, 2, 0.25, 0, label=r"The floor $i_{\min}$, in percent", **_look)
-    fall = mo.ui.slider(0.5, 3, 0.25, 2.5, label="The fall in demand, $-u^y_0$", **_look)
+    fall = mo.ui.slider(0.5, 4, 0.25, 3, label="The fall in demand, $-u^y_0$", **_look)
     mo.vstack([floor, fall])
     return fall, floor
 
@@ -137,14 +137,14 @@ def _(mo):
     cell that computes it.
 
     **1.** Raise the inflation target by a point, and the mean repo rate with it:
-    `slump(0, 2.5, {"pi": 3, "i": 4})`. Which bank gains more?
+    `slump(0, 3, {"pi": 3, "i": 4})`. Which bank gains more?
     """)
 
 
 @app.cell(hide_code=True)
 def _(slump):
     low_target, high_target = (
-        slump(0, 2.5, levels)["projection_losses"].query("criterion == 'loss'").set_index("policy")["loss"]
+        slump(0, 3, levels)["projection_losses"].query("criterion == 'loss'").set_index("policy")["loss"]
         for levels in ({"pi": 2, "i": 3}, {"pi": 3, "i": 4})
     )
     return high_target, low_target

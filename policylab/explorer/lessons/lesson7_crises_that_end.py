@@ -194,8 +194,9 @@ def _(episode, mo):
     mo.md(f"""
     /// details | Answer
     None moves. They know that a crisis may come, but not when, and its shocks are as likely to lower
-    premiums as to raise them. Then output falls by {-episode["y", "RR"].min():.2f}% under RR. The other two
-    cut the repo rate by {-episode["i", "RR/1MR"].min():.1f} points at once, and output does not move.
+    premiums as to raise them. Then output falls by {-episode["y", "RR"].min():.2f}% under RR. Under 1MR the
+    repo rate is cut by {-episode["i", "1MR"].min():.1f} points at once, and output does not move. RR/1MR
+    comes close, with a fall of {-episode["y", "RR/1MR"].min():.2f}%.
     ///
     """)
 
