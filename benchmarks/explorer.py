@@ -9,6 +9,7 @@ import sys
 import psutil
 from playwright.sync_api import sync_playwright
 
+from policylab.explorer.controls import SWITCHES
 from policylab.explorer.views import VIEWS
 
 MOVES = 7
@@ -26,9 +27,13 @@ WATCH = """selector => {
 def time_views(page, server):
     page.get_by_role("button", name="Turmoil").click()
     slider = page.get_by_role("group", name="lambda_y", exact=True).get_by_role("slider")
-    print(f"{'View':<18}{'Median, s':>10}{'Longest, s':>12}{'Server CPU, s':>15}")
+    switches = {one.name: one for one in SWITCHES}
+    print(f"{'View':<20}{'Median, s':>10}{'Longest, s':>12}{'Server CPU, s':>15}")
     for name, view in VIEWS.items():
-        chart = f"#figure-{view.charts[0]} img"
+        if view.needs:
+            page.get_by_role("combobox", name=switches[view.needs[0]].label).select_option(index=1)
+            page.wait_for_timeout(1000)
+        chart = f'[data-view="{name}"] img'
         page.get_by_role("radio", name=name, exact=True).click()
         page.wait_for_selector(chart)
         page.wait_for_timeout(1000)
@@ -39,7 +44,10 @@ def time_views(page, server):
             seconds.append(page.evaluate("window.redraw") / 1000)
             page.wait_for_timeout(200)
         cpu = (sum(server.cpu_times()[:2]) - cpu) / MOVES
-        print(f"{name:<18}{statistics.median(seconds):>10.2f}{max(seconds):>12.2f}{cpu:>15.2f}")
+        print(f"{name:<20}{statistics.median(seconds):>10.2f}{max(seconds):>12.2f}{cpu:>15.2f}")
+        if view.needs:
+            page.get_by_role("combobox", name=switches[view.needs[0]].label).select_option(index=0)
+            page.wait_for_timeout(1000)
 
 
 def main():

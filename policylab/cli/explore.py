@@ -49,7 +49,7 @@ def explore(
 def lessons(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put them.")] = Path("lessons"),
 ) -> None:
-    """Copy the five lessons, which are notebooks, into a folder."""
+    """Copy the lessons, which are notebooks, into a folder."""
     shipped = files("policylab.explorer").joinpath("lessons").iterdir()
     texts = {
         folder / one.name: one.read_text(encoding="utf-8")

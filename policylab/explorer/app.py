@@ -124,8 +124,7 @@ def _(current, mo, pin, pinned, render, setting, unpin, view):
 
 @app.cell
 def _(get_view, mo, set_view, views):
-    _names = {one: name for name, one in views.VIEWS.items()}
-    view = mo.ui.radio(views.VIEWS, get_view(), inline=True, on_change=lambda one: set_view(_names[one]))
+    view = mo.ui.radio(views.VIEWS, get_view(), inline=True, on_change=lambda one: set_view(one.name))
     view
     return (view,)
 

@@ -26,6 +26,7 @@ PHONE = 600  # pixels
 class View:
     """The tables that a view computes, and a pattern for the names of the charts that it draws from them."""
 
+    name: str
     tables: tuple[str, ...]
     charts: str
     parts: tuple[str, ...] = ()  # of the scenario
@@ -42,30 +43,33 @@ class View:
 
 
 _PATHS = ("projection", "projection_summary", "projection_losses")
-VIEWS = {
-    "Ranking": View(("ranking",), "ranking"),
-    "Volatilities": View(("volatility",), "volatility"),
-    "Responses": View(("irf",), "response(s|-differences)(-.*)?", ("shock",)),
-    "Projection": View(_PATHS, "projection", ("projection",), has_finding=True),
-    "Fans": View(_PATHS[:2], "fan-.*", ("projection", "fan")),
-    "Time at the floor": View(
+_VIEWS = (
+    View("Ranking", ("ranking",), "ranking"),
+    View("Volatilities", ("volatility",), "volatility"),
+    View("Responses", ("irf",), "response(s|-differences)(-.*)?", ("shock",)),
+    View("Projection", _PATHS, "projection", ("projection",), has_finding=True),
+    View("Fans", _PATHS[:2], "fan-.*", ("projection", "fan")),
+    View(
+        "Time at the floor",
         ("time_at_bound", "simulated_ranking"),
         "time-at-bound",
         ("simulation",),
         ("bounds", "Choose a floor on the repo rate to see this view."),
         has_finding=True,
     ),
-    "A history of crises": View(
+    View(
+        "A history of crises",
         ("switching_history",),
         "switching-history",
         ("history",),
         ("switching", "Let calm and turmoil switch, under Regimes, to see this view."),
     ),
-    "Volatility curve": View(("volatility",), "volatility-by-maturity"),
-    "Yield curve": View(("curve_irf",), "(market|riskless)-curve-response", ("shock",)),
-    "Yield volatility": View(("curve_volatility",), "riskless-curve-volatility"),
-    "Mean yields": View(("curve_means",), "mean-curves"),
-}
+    View("Volatility curve", ("volatility",), "volatility-by-maturity"),
+    View("Yield curve", ("curve_irf",), "(market|riskless)-curve-response", ("shock",)),
+    View("Yield volatility", ("curve_volatility",), "riskless-curve-volatility"),
+    View("Mean yields", ("curve_means",), "mean-curves"),
+)
+VIEWS = {view.name: view for view in _VIEWS}
 
 
 def charts(view: View, setting: Setting, pinned: Setting | None = None, screen: int = PHONE) -> str:
@@ -79,7 +83,7 @@ def charts(view: View, setting: Setting, pinned: Setting | None = None, screen: 
             _share_scales(figures[0][name], figures[1][name])
         for column, own in zip(columns.values(), figures, strict=True):
             column["charts"] = [_image(chart, own[chart.name]) for chart in column["charts"]]
-    return render("charts", columns=columns, is_narrow=width == NARROW)
+    return render("charts", view=view.name, columns=columns, is_narrow=width == NARROW)
 
 
 def scenario_file(view: View, setting: Setting) -> str:

@@ -38,7 +38,7 @@ def test_lessons_are_copied_and_a_students_work_is_kept(tmp_path):
     first.write_text("my answers")
     second.unlink()
     output = command("lessons", folder)
-    assert (len(others), output.count("Kept"), output.count("Wrote")) == (3, 4, 1)
+    assert (len(others), output.count("Kept"), output.count("Wrote")) == (5, 6, 1)
     assert (first.read_text(), second.read_text(encoding="utf-8")) == ("my answers", original)
     with pytest.raises(InputError, match="Cannot write"):
         command("lessons", first)

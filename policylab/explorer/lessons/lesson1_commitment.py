@@ -76,11 +76,8 @@ def experiment(forward, policies, policylab):
 
 @app.cell
 def _(policylab, results):
-    _chart = policylab.figures(
-        results, only="responses", shocks="u_pi", variables=["pi", "y"], periods=24, size=4
-    )["responses"]
-    _chart.set_dpi(150)
-    _chart
+    _shown = {"shocks": "u_pi", "variables": ["pi", "y"], "periods": 24}
+    policylab.figures(results, only="responses", size=4.4, **_shown)["responses"]
 
 
 @app.cell(hide_code=True)

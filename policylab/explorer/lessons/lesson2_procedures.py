@@ -77,9 +77,7 @@ def experiment(persistence, policylab, procedures, size):
 
 @app.cell
 def _(policylab, results):
-    _chart = policylab.figures(results, only="ranking", size=4)["ranking"]
-    _chart.set_dpi(150)
-    _chart
+    policylab.figures(results, only="ranking", size=4.4)["ranking"]
 
 
 @app.cell(hide_code=True)

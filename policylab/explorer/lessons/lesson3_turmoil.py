@@ -77,7 +77,7 @@ def experiment(pd, persistence, policylab, premiums, procedures):
 @app.cell(hide_code=True)
 def _(Figure, impact, premiums, rates):
     _looks = {"RR": ("#004488", "o-"), "1MR": ("#d55e00", "s--"), "3MR": ("#45b39a", "^:")}
-    pivot = Figure(figsize=(4.4, 3.4), dpi=135, layout="constrained")
+    pivot = Figure(figsize=(4.4, 3.4), layout="constrained")
     _panel = pivot.subplots()
     _panel.bar(premiums.value, 1, color="#e6e6e6", label="Rise in premiums")
     _panel.axhline(0, color="#6b6b6b", linewidth=0.8)

@@ -75,9 +75,7 @@ def experiment(gap, per_year, policylab, pricer):
 
 @app.cell
 def _(policylab, results):
-    _chart = policylab.figures(results, only="forward-steps", size=4)["forward-steps"]
-    _chart.set_dpi(150)
-    _chart
+    policylab.figures(results, only="forward-steps", size=4.4)["forward-steps"]
 
 
 @app.cell(hide_code=True)

@@ -75,7 +75,7 @@ def experiment(policylab, size, turmoil):
 
 @app.cell(hide_code=True)
 def _(Figure, costs):
-    chart = Figure(figsize=(4.4, 3), dpi=135, layout="constrained")
+    chart = Figure(figsize=(4.4, 3), layout="constrained")
     _panel = chart.subplots()
     for _name, (_colour, _line) in {"RR": ("#004488", "o-"), "1MR": ("#d55e00", "s--")}.items():
         _panel.plot(100 * costs[_name], _line, color=_colour, fillstyle="none", label=_name)

@@ -80,11 +80,8 @@ def experiment(fall, floor, slump):
 
 @app.cell
 def _(policylab, results):
-    _chart = policylab.figures(results, only="projection", variables=["i", "real_rate", "pi", "y"], size=4)[
-        "projection"
-    ]
-    _chart.set_dpi(150)
-    _chart
+    _shown = {"variables": ["i", "real_rate", "pi", "y"]}
+    policylab.figures(results, only="projection", size=4.4, **_shown)["projection"]
 
 
 @app.cell(hide_code=True)

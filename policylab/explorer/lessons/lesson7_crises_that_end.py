@@ -77,9 +77,7 @@ def experiment(calm_lasts, crises, policylab, turmoil_lasts):
 
 @app.cell
 def _(policylab, results):
-    _chart = policylab.figures(results, only="ranking", size=4)["ranking"]
-    _chart.set_dpi(150)
-    _chart
+    policylab.figures(results, only="ranking", size=4.4)["ranking"]
 
 
 @app.cell(hide_code=True)
@@ -92,7 +90,7 @@ def reading(mo, results):
         else "**Overall the choice matters:** crises take up enough of the time for RR to lose."
     )
     mo.md(f"""
-    {_verdict} While turmoil lasts, RR's yardstick is {excess["turmoil"]["RR"]:.1f}% above the best. But that
+    {_verdict} While turmoil lasts, RR's yardstick is {excess["turmoil"]["RR"]:.1f}% above the best. That
     is {share:.1%} of all months, and overall RR is {excess["overall"]["RR"]:.2f}% behind.
 
     The bank that changes its procedure in a crisis is within
