@@ -79,6 +79,9 @@ class ChartChoices(Section):
         rivals += [
             [*compared.get(key, ()), *about.get("procedures", ()) * (key == "procedure")] for key in _LABELLED
         ]
+        rivals = [
+            ["/".join(one.values()) if isinstance(one, dict) else one for one in names] for names in rivals
+        ]
         fixed = [scenario.get("parameters", {}).get(key) for key in _LABELLED]
         others = [*about.get("parameters", ()), *filter(None, fixed)] * (kind == "economy")
         labelled = [*variables, *shocks, *(name for names in rivals for name in names), *others]

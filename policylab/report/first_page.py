@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,8 +18,10 @@ LINE, SMALL_LINE = 0.17, 0.135
 LETTERS = 112  # to a line, in a wide font
 SHORTEST_CHART = 2.4
 SHRINKING = 0.86  # the least at which a chart's text is still easy to read
-MOST_CHARTS, MOST_TRIED = 3, 8
+MOST_SQUEEZED = 1.55
+MOST_CHARTS, MOST_TRIED = 3, 10
 EXCERPT = "An excerpt. The appendix has the whole chart."
+Draw = Callable[[Chart], "Figure"]
 
 
 class Placed(NamedTuple):
@@ -28,48 +31,62 @@ class Placed(NamedTuple):
     height: float  # of the image in print
 
     @property
+    def is_wide(self) -> bool:
+        return bool(self.figure.get_figwidth() > COLUMN)
+
+    @property
     def caption(self) -> str:
         return EXCERPT if self.feature.excerpt else self.chart.caption
 
     @property
     def caption_height(self) -> float:
-        return 0.15 + SMALL_LINE * _lines(self.caption, 0.6)
+        return 0.15 + SMALL_LINE * _lines(self.caption, 1.1 if self.is_wide else 0.55)
 
 
-def first_page_charts(
-    contents: Contents, charts: list[Chart], draw: Callable[[Chart, float], "Figure"]
-) -> list[list[Placed]]:
-    """Fill two columns. A chart that is too tall gives way to the next, and is shrunk if none is left."""
+def first_page_charts(contents: Contents, charts: list[Chart], draw: Draw) -> list[list[Placed]]:
+    """Fill two columns, perhaps under a chart across the page. One too tall gives way to the next."""
     room = max(SHORTEST_CHART + 0.4, SHEET - _words_height(contents))
+    across: list[Placed] = []
     columns: list[list[Placed]] = [[], []]
-    too_tall = []
+    refused = []
 
     def left(column: list[Placed]) -> float:
-        return room - sum(one.height + one.caption_height for one in column)
+        return room - sum(one.height + one.caption_height for one in (*across, *column))
 
     def is_wanted(feature: Feature) -> bool:
-        placed = [one.feature.chart for column in columns for one in column]
-        has_room = len(placed) < MOST_CHARTS and max(map(left, columns)) > SHORTEST_CHART
-        return has_room and feature.chart not in placed and not (feature.is_spare and all(columns))
+        placed = [one.feature.chart for column in (across, *columns) for one in column]
+        has_room = len(placed) < (2 if feature.is_spare else MOST_CHARTS)
+        return has_room and feature.chart not in placed and max(map(left, columns)) > SHORTEST_CHART
 
     for feature, chart in islice(_offered(contents, charts, is_wanted), MOST_TRIED):
-        figure, column = draw(chart, COLUMN), max(columns, key=left)
-        one = Placed(feature, chart, figure, figure.get_figheight())
-        fitted = one._replace(height=min(one.height, left(column) - one.caption_height))
-        if fitted.height >= SHRINKING * one.height:
-            column.append(fitted)
-        elif not column:
-            too_tall.append(fitted)
-    for one in sorted(too_tall, key=lambda one: one.figure.get_figheight()):
-        if not all(columns) and is_wanted(one.feature):
-            max(columns, key=left).append(one)
-    return [column for column in columns if column]
+        column = max(columns, key=left)
+        one = _fitted(feature, chart, draw, left(column), may_squeeze=not (column or feature.is_rigid))
+        if one.height >= SHRINKING * one.figure.get_figheight():
+            column.append(one)
+            continue
+        refused.append(one)
+        if not (across or any(columns) or feature.excerpt):
+            figure = draw(replace(chart, size=()))
+            wide = Placed(feature, chart, figure, figure.get_figheight())
+            across += [wide] * bool(left([wide]) > SHORTEST_CHART + 0.3)
+    if refused and not (across or any(columns)):
+        return [[min(refused, key=lambda one: one.figure.get_figheight())]]
+    return [column for column in (across, *columns) if column]
+
+
+def _fitted(feature: Feature, chart: Chart, draw: Draw, room: float, *, may_squeeze: bool) -> Placed:
+    """Lower panels keep the text at its size, which shrinking the image does not."""
+    one = Placed(feature, chart, draw(replace(chart, size=(COLUMN,))), 0.0)
+    room -= one.caption_height
+    if may_squeeze and room < one.figure.get_figheight() < MOST_SQUEEZED * room:
+        one = one._replace(figure=draw(replace(chart, size=(COLUMN, room))))
+    return one._replace(height=min(room, one.figure.get_figheight()))
 
 
 def _offered(
     contents: Contents, charts: list[Chart], is_wanted: Callable[[Feature], bool]
 ) -> Iterator[tuple[Feature, Chart]]:
-    """What the studies feature, and then any other chart. Only what is still wanted is looked for."""
+    """What the studies feature or, without any, the first charts. Only what is still wanted is looked for."""
     covered = set()
     for feature, find in contents.features():
         whole = [chart for chart in charts if fnmatchcase(chart.name, feature.chart)]
@@ -78,8 +95,8 @@ def _offered(
             found = (chart for chart in find() if fnmatchcase(chart.name, feature.chart))
             if chart := next(found, None) if feature.excerpt else whole[0]:
                 yield feature, chart
-    for chart in charts:
-        if chart.name not in covered and is_wanted(feature := Feature(chart.name, is_spare=True)):
+    for chart in charts if not covered else ():
+        if is_wanted(feature := Feature(chart.name, is_spare=True)):
             yield feature, chart
 
 
@@ -94,6 +111,7 @@ def _words_height(contents: Contents) -> float:
         + 0.21 * _lines(lead, 0.8)
         + LINE * (sum(terms) + max(terms, default=0)) / 2
         + sum(0.03 + LINE * _lines(text, 0.97) for text in paragraphs)
+        + LINE * briefing.is_cut
         + SMALL_LINE * _lines(" ".join(["Method.", *briefing.methods]), 1.1)
     )
 

@@ -1,4 +1,4 @@
-"""Carry a chart, which is drawn for white paper, into the colours of the user's matplotlib style."""
+"""Carry a chart, which is drawn for white paper, into the user's matplotlib style."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from policylab.report.lettering import is_styled
-from policylab.report.style import FAINT, INK, MUTED
+from policylab.report.style import FAINT, INK, LINE_WIDTH, MUTED
 
 _LINE = ("color", "markerfacecolor", "markeredgecolor")
 _AREA = ("facecolor", "edgecolor")
@@ -33,10 +33,21 @@ def rule_colour(setting: str) -> Any:
     return frame_colour(setting, FAINT if setting == "grid.color" else MUTED)
 
 
-def recolour(figure: Figure) -> None:
-    """Recolour what the chart has drawn. Its frame has had the style's colours from the start."""
-    if not _is_coloured():
-        return
+def ink_on(colour: Any) -> str:
+    return "white" if np.dot(to_rgba(colour)[:3], (0.3, 0.59, 0.11)) < 0.5 else INK
+
+
+def restyle(figure: Figure) -> None:
+    """Restyle what the chart has drawn. Its frame has had the style from the start."""
+    if is_styled("lines.linewidth"):
+        keys = [line for box in figure.legends for line in box.get_lines()]
+        for line in [*keys, *(line for panel in figure.axes for line in panel.lines)]:
+            line.set_linewidth(line.get_linewidth() * matplotlib.rcParams["lines.linewidth"] / LINE_WIDTH)
+    if _is_coloured():
+        _recolour(figure)
+
+
+def _recolour(figure: Figure) -> None:
     drawn = [one for panel in figure.axes for one in (*panel.lines, *panel.patches, *panel.collections)]
     texts = [text for panel in figure.axes for text in panel.texts]
     drawn += [*texts, *filter(None, (text.get_bbox_patch() for text in texts))]
@@ -51,6 +62,9 @@ def recolour(figure: Figure) -> None:
         for name, colours in [(name, _carried(getattr(artist, f"get_{name}")())) for name in names]:
             if colours[:, 3].any():
                 artist.set(**{name: colours if isinstance(artist, Collection) else tuple(colours[0])})
+    for text in texts:
+        if cell := text.get_bbox_patch():
+            text.set_color(ink_on(cell.get_facecolor()))
 
 
 def _is_coloured() -> bool:

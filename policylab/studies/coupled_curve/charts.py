@@ -55,15 +55,15 @@ def charts(run: Arrangement) -> Iterator[Chart]:
 def _volatilities(run: Arrangement) -> Iterator[Chart]:
     if (table := run.ends("curve_volatility")) is None:
         return
-    base, *rivals = series(run, table)
+    (base, *rivals), has_changes = series(run, table), "change" in set(table["measure"])
     for curve in CURVES:
         rows = []
-        for measure in ("level", "change"):
+        for measure in ("level", "change")[: 1 + has_changes]:
             rows.append(Row(f"{measure.capitalize()}, std. dev. (% a year)", curve, {"measure": measure}))
             rows += [Row(f"Difference from {base}, %", curve, {"measure": measure}, True)] * bool(rivals)
         caption = f"Standard deviations of {curve} yields and of their changes in a period. "
         caption += f"Differences from {base} below zero mean a steadier yield. " * bool(rivals)
-        title = f"Standard deviations of {curve} yields, and of their changes in a period"
+        title = f"Standard deviations of {curve} yields{', and of their changes in a period' * has_changes}"
         yield from _chart(
             run, table, rows, f"{curve}-curve-volatility", title, caption + _MEANINGS[curve], _gap
         )
@@ -164,8 +164,8 @@ def _slope(run: Arrangement, groups: Sequence[Group], rows: list[Row], x: str) -
         own = _selected(whole, row)
         ends = [own.loc[own[x] == end, row.column].mean() for end in (own[x].min(), own[x].max())]
         slope = round(100 * (ends[1] - ends[0]))
-        change = f"{'rises' if slope > 0 else 'falls'} by {abs(slope)} bp" if slope else "is flat"
-        parts.append(f"the {row.column} curve {change} to {maturity(own[x].max())}")
+        change = f"{'rises' if slope > 0 else 'falls'} {abs(slope)} bp" if slope else "is flat"
+        parts.append(f"the {row.column} curve {change} over {maturity(own[x].max())}")
     return f"On average, {listed(parts)}"
 
 
@@ -265,9 +265,7 @@ def _name_the_unseen(panels: np.ndarray, groups: Sequence[Group], rows: list[Row
     for place in map(tuple, np.argwhere(sizes < 0.02 * np.nanmax(sizes))):
         panel, size = panels[place], 100 * sizes[place]
         text = f"at most {signed(size, 1)} bp" if size > 1e-6 else "no response"
-        canvas.write(
-            panel, text + "\n", 0.5, 0, va="bottom", linespacing=0.4, transform=panel.get_yaxis_transform()
-        )
+        canvas.note_flat(panel, text)
 
 
 def _finish(panels: np.ndarray, groups: Sequence[Group], x_label: str) -> None:

@@ -24,10 +24,10 @@ TIE = 1.0
 # Reading a longer table of volatilities would take more memory than the sweep itself.
 MOST_ROWS_DRAWN = 500_000
 CRITERIA = {
-    "yardstick": "the unconditional mean of the common yardstick",
-    "yardstick-discounted": "the common yardstick, discounted from the steady state",
-    "unconditional": "the unconditional mean of the bank's own loss",
-    "discounted": "the bank's own loss, discounted from the steady state",
+    "yardstick": "a long-run average, measured alike for every case",
+    "yardstick-discounted": "measured alike for every case, and discounted from the steady state",
+    "unconditional": "the bank's own, on average in the long run",
+    "discounted": "the bank's own, discounted from the steady state",
 }
 
 
@@ -169,14 +169,22 @@ class Arrangement:
 
     def describe(self, keys: dict[str, Any]) -> str:
         """A setting's label. Beside other parts, a long one is cut, so that the rest still show."""
-        parts = [self.value_label(name, value) for name, value in keys.items()]
-        return ", ".join(f"{one[:16]}…{one[-8:]}" if parts[1:] and len(one) > 28 else one for one in parts)
+        parts = []
+        for name, value in keys.items():
+            one = self.value_label(name, value)
+            is_kept = name.startswith("bounds.") or one in self.labels.values()
+            parts.append(one if len(keys) == 1 or len(one) <= 28 or is_kept else f"{one[:16]}…{one[-8:]}")
+        return ", ".join(parts)
 
     def phrase(self, keys: dict[str, Any]) -> str:
         """A setting as the start of a sentence: "In calm, under commitment"."""
         forms = {"regime": "in {}", "policy": "under {}", "method": "by the {} method", "step": "at {}"}
         forms |= {"model": "in {}"} if "models" in self.scenario else {}
-        forms |= {name: "if {}" for name in keys if name.startswith("switching.mean_duration.")}
+        forms |= {
+            name: f"if {{}} {self.periods.lower()}"
+            for name in keys
+            if name.startswith("switching.mean_duration.")
+        }
         parts = [forms.get(name, "with {}").format(self.value_label(name, one)) for name, one in keys.items()]
         text = ", ".join(parts).replace(", under ", " under ", 1)
         text = (
@@ -202,7 +210,9 @@ class Arrangement:
                 else f"{' to '.join(regimes)} = {value:g}"
             )
         if name.startswith("bounds.") and self.axis_name(name) != name:
-            return f"a {self.axis_name(name).split()[1]} of {value:g} on {name.split('.')[1]}"
+            variable = name.split(".")[1]
+            on = variable if self.label(variable) == variable else f"the {self.noun(variable)}"
+            return f"a {self.axis_name(name).split()[1]} of {value:g} on {on}"
         name = self.labels.get(name, name)
         return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
 
