@@ -106,17 +106,18 @@ def _(latest, outlook, premiums, sliders, switches):
 
 
 @app.cell
-def _(current, get_pinned, mo, summary):
-    pinned = get_pinned()
+def _(current, get_pinned, mo, outlook, summary):
+    # Both settings meet the same shock, from the same start.
+    pinned = get_pinned() and get_pinned() | outlook.value
     mo.Html(summary(current, pinned))
     return (pinned,)
 
 
 @app.cell
-def _(current, mo, pin, pinned, render, setting, unpin, view):
+def _(current, mo, pin, pinned, render, setting, unpin):
     _parts = [pin, mo.Html('<div class="lab-note">to compare another with it.</div>')]
     if pinned is not None:
-        _changes = setting.differences(pinned, current, view.value.parts)
+        _changes = setting.differences(pinned, current)
         _parts = [pin, unpin, mo.Html(render("differences", differences=_changes))]
     mo.hstack(_parts, justify="start", align="center", gap=0.4, wrap=True)
     return

@@ -42,7 +42,7 @@ def preset(regime: str) -> Setting:
     return {slider.name: values[slider.name] for slider in PREMIUMS}
 
 
-def in_force(setting: Setting, parts: Collection[str] = ()) -> dict[Slider | Switch, Any]:
+def _in_force(setting: Setting, parts: Collection[str] = ()) -> dict[Slider | Switch, Any]:
     """The controls that have an effect on a scenario with these `parts`, and their values."""
     values = {**defaults(), **setting}
     controls: list[Slider | Switch] = [*SWITCHES, *ALWAYS]
@@ -67,7 +67,7 @@ def scenario(setting: Setting, parts: Collection[str] = ()) -> dict[str, Any]:
     `parts` adds what a view needs: a "shock", a "projection", its "fan", a "simulation" or a "history". Some
     policies and methods refuse these, so the other views must not carry them.
     """
-    values = {control.name: value for control, value in in_force(setting, parts).items()}
+    values = {control.name: value for control, value in _in_force(setting, parts).items()}
     procedures: list[Any] = list(PROCEDURES)
     tables: dict[str, Any] = {"compare": {"procedure": procedures}}
     if values.pop("bounds"):
@@ -109,9 +109,9 @@ def _projection(values: dict[str, Any]) -> dict[str, Any]:
     return table
 
 
-def differences(pinned: Setting, current: Setting, parts: Collection[str] = ()) -> list[tuple[str, str, str]]:
+def differences(pinned: Setting, current: Setting) -> list[tuple[str, str, str]]:
     """Each control that has an effect in both settings and differs: its label, and its two places."""
-    before, now = in_force(pinned, parts), in_force(current, parts)
+    before, now = _in_force(pinned), _in_force(current)
     return [
         (one.label, one.label_of(value), one.label_of(now[one]))
         for one, value in before.items()

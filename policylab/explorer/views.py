@@ -115,7 +115,10 @@ def _column(view: View, setting: Setting) -> dict[str, Any]:
 
 def _share_scales(one: Figure, other: Figure) -> None:
     """Let the eye compare two drawings of a chart, if they have the same panels."""
-    forms = [[(each.get_xscale(), each.get_yscale()) for each in figure.axes] for figure in (one, other)]
+    forms = [
+        [(each.get_title(), each.get_xscale(), each.get_yscale()) for each in figure.axes]
+        for figure in (one, other)
+    ]
     for panels in zip(one.axes, other.axes, strict=True) if forms[0] == forms[1] else ():
         for side in ("xlim", "ylim"):
             limits = [getattr(panel, f"get_{side}")() for panel in panels]
