@@ -37,7 +37,16 @@ def visit(page, explorer):
     page.set_default_timeout(PATIENCE)
     page.on("websocket", lambda socket: page.requested.append(socket.url))
     page.goto(explorer.address)
-    page.locator("#figure-ranking img").wait_for()
+    chart(page, "Ranking").wait_for()
+
+
+def chart(page, view):
+    return page.locator(f'[data-view="{view}"] img').first
+
+
+def look_at(page, view):
+    page.get_by_role("radio", name=view, exact=True).click()
+    chart(page, view).wait_for()
 
 
 def slider(page, name):
@@ -55,7 +64,7 @@ def expect_numbers(page, procedures=("RR", "1MR", "3MR"), **settings):
         case = policylab.solve(procedure=procedure, **settings)
         stds = "".join(f"{std:.3f}" for std in case.volatilities()[["pi", "y", "i", "i1", "i3", "i12"]])
         rows.append(re.compile(rf"^{procedure}{case.losses()['yardstick']:.4f}.*{stds}$"))
-    expect(page.locator(".lab-numbers tbody tr")).to_have_text(rows, timeout=PATIENCE)
+    expect(page.locator(".lab-now")).to_have_text(rows, timeout=PATIENCE)
 
 
 def expect_text(page, selector, text):
@@ -78,25 +87,39 @@ def test_a_lecture(explorer, page, tmp_path):
     expect_text(page, ".lab-verdict", "RR, 1MR and 3MR tie")
     expect_numbers(page)
 
-    chart = page.locator("#figure-ranking img")
-    calm_chart = chart.get_attribute("src")
+    calm_chart = chart(page, "Ranking").get_attribute("src")
     slider(page, "sigma_eps").press("End")
     expect_numbers(page, sigma_eps=1.5)
-    expect(chart).not_to_have_attribute("src", calm_chart, timeout=PATIENCE)
+    expect(chart(page, "Ranking")).not_to_have_attribute("src", calm_chart, timeout=PATIENCE)
 
     page.get_by_role("button", name="Turmoil").click()
     expect_numbers(page, **TURMOIL)
     expect_text(page, ".lab-verdict", "1MR has the lowest loss")
-    for name, view in VIEWS.items():
-        page.get_by_role("radio", name=name, exact=True).click()
-        page.locator(f"#figure-{view.charts[0]} img").wait_for()
+    for view in VIEWS.values():
+        if not view.needs:
+            look_at(page, view.name)
+
+    # A floor brings up a view that heeds it, here beside a pinned setting that has none.
+    page.get_by_role("button", name="Pin this setting").click()
+    choose(page, "Floor on the repo rate", "A floor")
+    expect_text(page, ".lab-differences", "No floor → A floor")
+    expect(page.locator('[data-view="Projection"] img')).to_have_count(2, timeout=PATIENCE)
+    page.get_by_role("button", name="Unpin").click()
+    look_at(page, "Time at the floor")
+    choose(page, "Regimes", "Calm and turmoil switch")
+    expect_text(page, ".lab-summary .lab-problem", "cannot be combined with a floor on the repo rate")
+    choose(page, "Floor on the repo rate", "No floor")
+    expect_text(page, ".lab-verdict", "lowest with RR/1MR")
+    look_at(page, "A history of crises")
+    look_at(page, "Ranking")
+    choose(page, "Regimes", "One, for ever")
 
     # One procedure fails, and then the whole combination is refused.
     choose(page, "Meetings a year", "4")
     expect_text(page, ".lab-problem", "No solution for 3MR. There is no stationary solution")
     expect_numbers(page, ("RR", "1MR"), meetings_per_year=4, **TURMOIL)
     choose(page, "Method", "Fixed point (the paper's)")
-    expect_text(page, ".lab-problem", 'meetings_per_year needs method = "exact"')
+    expect_text(page, ".lab-problem", "Meeting less than monthly needs the exact method")
     expect(page.locator(".lab-numbers, figure")).to_have_count(0, timeout=PATIENCE)
 
     page.get_by_role("button", name="Reset all").click()
@@ -116,18 +139,20 @@ def test_a_lecture(explorer, page, tmp_path):
     assert list(tmp_path.iterdir()) == []
     download.value.save_as(tmp_path / download.value.suggested_filename)
     ranking = policylab.run(tmp_path / "explorer.toml", only="ranking")["ranking"]
-    shown = page.locator(".lab-numbers tbody td:nth-child(2)").all_text_contents()
+    shown = page.locator(".lab-now td:nth-child(2)").all_text_contents()
     assert shown == [f"{loss:.4f}" for loss in ranking["loss"]]
 
     expect_clean_end(page, explorer, signal.SIGTERM)
 
 
 def test_a_phone(explorer, page):
-    page.set_viewport_size({"width": 375, "height": 740})
+    page.set_viewport_size({"width": 360, "height": 740})
     visit(page, explorer)
-    for part in (page.locator("#figure-ranking img"), *page.get_by_role("radio").all()):
+    for part in (chart(page, "Ranking"), *page.get_by_role("radio").all()):
         box = part.bounding_box()
-        assert box["x"] >= 0 and box["x"] + box["width"] <= 375
+        assert box["x"] >= 0 and box["x"] + box["width"] <= 360
+    # Drawn for this width, and not shrunk to it.
+    assert chart(page, "Ranking").evaluate("image => image.naturalWidth") < 360
     page.locator("button:has(.lucide-menu)").click()
     choose(page, "Policy", "Discretion")
     expect_numbers(page, policy="discretion")
