@@ -26,7 +26,7 @@ _CONTROLS = {
     'method = "exact"': "the exact method",
 }
 # Notes on tables that the explorer does not offer, or on what it says in its own way.
-_IDLE_NOTES = ("[calendar]", "[bounds]", "The bounds hold", "no tables of meetings")
+_IDLE_NOTES = ("[calendar]", "[bounds]", "The bounds hold")
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,8 +64,8 @@ def own_controls(setting: Setting, parts: Collection[str]) -> list[Slider | Swit
 def scenario(setting: Setting, parts: Collection[str] = ()) -> dict[str, Any]:
     """The tables of a scenario that compares the procedures at this setting.
 
-    `parts` adds what a view needs: a "shock", a "projection", its "fan", a "simulation" or a "history". Some
-    policies and methods refuse these, so the other views must not carry them.
+    `parts` adds what a view needs: a "shock", a "projection", its "fan", a "simulation", a "history" or a
+    "curve". Some policies and methods refuse these, so the other views must not carry them.
     """
     values = {control.name: value for control, value in _in_force(setting, parts).items()}
     procedures: list[Any] = list(PROCEDURES)
@@ -87,13 +87,9 @@ def scenario(setting: Setting, parts: Collection[str] = ()) -> dict[str, Any]:
     elif "shock" in parts:
         tables["charts"] = {"shocks": [values.pop("shock")]}
     pricer = {"beta": values.pop("beta")}
-    return {
-        "title": "A setting from the explorer",
-        "model": DEFAULT_MODEL,
-        "parameters": values,
-        **tables,
-        "term_structure": {"pricer": "dillen", "maturities_months": list(MATURITIES), "parameters": pricer},
-    }
+    if "curve" in parts:
+        tables["term_structure"] = {"pricer": "dillen", "maturities_months": MATURITIES, "parameters": pricer}
+    return {"title": "A setting from the explorer", "model": DEFAULT_MODEL, "parameters": values, **tables}
 
 
 def _projection(values: dict[str, Any]) -> dict[str, Any]:

@@ -5,15 +5,16 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import tomli_w
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from policylab.explorer.markup import render
 from policylab.explorer.outcome import ONE_AT_A_TIME, Outcome, outcome
 from policylab.explorer.setting import Setting, scenario
 from policylab.report.contents import Chart
-from policylab.report.files import _file_style as file_style
-from policylab.report.files import figure_of
+from policylab.report.files import figure_of, file_style
 from policylab.report.images import svg_alone
 from policylab.studies.catalogue import contents_of
 
@@ -65,9 +66,9 @@ _VIEWS = (
         ("switching", "Let calm and turmoil switch, under Regimes, to see this view."),
     ),
     View("Volatility curve", ("volatility",), "volatility-by-maturity"),
-    View("Yield curve", ("curve_irf",), "(market|riskless)-curve-response", ("shock",)),
-    View("Yield volatility", ("curve_volatility",), "riskless-curve-volatility"),
-    View("Mean yields", ("curve_means",), "mean-curves"),
+    View("Yield curve", ("curve_irf",), "(market|riskless)-curve-response", ("curve", "shock")),
+    View("Yield volatility", ("curve_volatility",), "riskless-curve-volatility", ("curve",)),
+    View("Mean yields", ("curve_means",), "mean-curves", ("curve",)),
 )
 VIEWS = {view.name: view for view in _VIEWS}
 
@@ -116,15 +117,17 @@ def _column(view: View, setting: Setting) -> dict[str, Any]:
 def _share_scales(one: Figure, other: Figure) -> None:
     """Let the eye compare two drawings of a chart, if they have the same panels."""
     forms = [
-        [(each.get_title(), each.get_xscale(), each.get_yscale()) for each in figure.axes]
+        [(each.get_title().split(), each.get_xscale(), each.get_yscale()) for each in figure.axes]
         for figure in (one, other)
     ]
     for panels in zip(one.axes, other.axes, strict=True) if forms[0] == forms[1] else ():
-        for side in ("xlim", "ylim"):
-            limits = [getattr(panel, f"get_{side}")() for panel in panels]
-            ends = sorted(end for pair in limits for end in pair)
-            for panel, (start, stop) in zip(panels, limits, strict=True):
-                panel.set(**{side: (ends[0], ends[-1]) if start < stop else (ends[-1], ends[0])})
+        for axes in ([panel.xaxis for panel in panels], [panel.yaxis for panel in panels]):
+            narrower, wider = sorted(axes, key=lambda axis: np.ptp(axis.get_view_interval()))
+            ends = [*narrower.get_view_interval(), *wider.get_view_interval()]
+            for axis in axes:
+                axis.set_view_interval(min(ends), max(ends))  # this widens, and keeps the direction
+            if isinstance(narrower.get_major_locator(), FixedLocator):
+                narrower.set_major_locator(FixedLocator(list(wider.get_majorticklocs())))
 
 
 def _image(chart: Chart, figure: Figure) -> tuple[str, str, str]:

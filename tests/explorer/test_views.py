@@ -110,6 +110,11 @@ def test_a_pinned_setting_is_beside_the_current_one_on_the_same_scales(figures):
     assert figures[1].axes[0].get_ylim()[0] < -3
     assert setting.differences(TURMOIL, floored) == [("Floor on the repo rate", "No floor", "A floor")]
 
+    figures.clear()
+    views.charts(VIEWS["Volatilities"], TURMOIL, pinned={})
+    before, now = ([(one.get_xlim(), list(one.get_xticks())) for one in each.axes] for each in figures)
+    assert before == now
+
     calm, turmoil = (policylab.solve(**one).losses()["yardstick"] for one in ({}, TURMOIL))
     page = words(summary(TURMOIL, pinned={}))
     assert re.search(rf"RR {turmoil:.4f} \S+ \+{100 * (turmoil / calm - 1):.1f} .*? pinned {calm:.4f}", page)
@@ -137,9 +142,9 @@ def test_the_file_repeats_the_summary_and_the_view(name, chosen):
 
 def test_the_file_holds_what_the_policy_uses_and_no_rounding_error():
     chosen = {"policy": "loose-commitment", "lambda_i": 0.1 + 0.2, "phi_pi": 3, "beta": 80, "min": -1}
-    tables = tomllib.loads(views.scenario_file(VIEWS["Ranking"], chosen))
+    tables = tomllib.loads(views.scenario_file(VIEWS["Mean yields"], chosen))
     assert tables["parameters"]["lambda_i"] == 0.3 and "bounds" not in tables
     assert "redraw_probability" in tables["parameters"] and "phi_pi" not in tables["parameters"]
     results = policylab.run(tables)
     assert results.record["about"]["term_structure"]["parameters"]["beta"] == 80
-    assert all(view.tables[0] in results for view in VIEWS.values() if not view.parts)
+    assert all(view.tables[0] in results for view in VIEWS.values() if "curve" in view.parts)
