@@ -33,7 +33,7 @@ def test_titles_name_the_largest_shock_and_the_best_replay():
     row = results["counterfactual_losses"].query("procedure == '1MR' and criterion == 'yardstick'").iloc[0]
     assert title(results, "decomposition").startswith("The premium shocks did most")
     assert title(results, "counterfactual") == (
-        f"From January 2001, the yardstick would have been at best {1 - row['loss'] / row['actual']:.1%} "
+        f"From January 2001, the loss would have been at best {1 - row['loss'] / row['actual']:.1%} "
         "lower, under 1MR (simulated sample)"
     )
 
@@ -47,3 +47,15 @@ def test_periods_take_their_name_from_the_data_if_the_model_has_none(write, wigg
     data = {"file": write(values, "QS"), "demean": True}
     scenario = {"model": str(tmp_path / "own.model"), "data": data, "two_step": {"shock": "e"}}
     assert "quarters on average" in contents_of(pl.run(scenario, only="two_step")).findings()[0]
+
+
+def test_draws_without_a_replay_are_counted(write, wiggles):
+    scenario = {
+        **MODEL,
+        "data": {"file": write(wiggles(["pi", "i"]))},
+        "sample": {"draws": 8, "ranges": {"phi_pi": [0.0, 2.0]}},
+        "counterfactual": {"without": "u_rule"},
+    }
+    results = pl.run(scenario, only="counterfactual_losses")
+    left = results["counterfactual_losses"]["draw"].nunique()
+    assert 0 < left < 8 and f"as few as {left} of 8" in " ".join(contents_of(results).findings())
