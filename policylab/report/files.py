@@ -30,7 +30,7 @@ def write_report(contents: Contents, folder: Path) -> None:
     """Write figures/NAME.png and .svg, latex/NAME.tex and report.html."""
     folder = Path(folder)
     charts, drawn = contents.charts(), []
-    with _file_style():
+    with file_style():
         placed = first_page_charts(contents, charts, figure_of)
         ready = {one.chart.name: one.figure for column in placed for one in column if one.serves_as_file}
         others = _figures([chart for chart in charts if chart.name not in ready])
@@ -55,14 +55,9 @@ def figure_of(chart: Chart, width: float | None = None) -> Figure:
     return canvas.drawn(chart.draw, *((width,) if width else chart.size))
 
 
-def svg_image(chart: Chart, width: float | None = None) -> bytes:
-    """Draw one chart as the report shows it or, re-flowed, at another width."""
-    with _file_style():
-        return svg_alone(figure_of(chart, width))
-
-
 @contextmanager
-def _file_style() -> Iterator[None]:
+def file_style() -> Iterator[None]:
+    """Within it, charts are drawn and saved as the report shows them."""
     with matplotlib.style.context(_FILE_STYLE), warnings.catch_warnings():
         # The bundled font lacks some scripts. The SVG files, and so the report, use the reader's fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing from")

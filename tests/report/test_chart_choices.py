@@ -11,7 +11,7 @@ from matplotlib.colors import rgb_to_hsv, to_hex, to_rgb
 from PIL import Image
 
 import policylab
-from policylab.report.files import svg_image
+from policylab.report.files import figure_of
 from policylab.report.style import procedure_look
 from policylab.studies.catalogue import contents_of
 
@@ -81,7 +81,7 @@ def test_the_scenarios_choices_are_kept_and_arguments_override_them(tmp_path):
     text = words(one(saved, "volatility", variables="pi", size=6, labels={"pi": "Prices"}))
     assert "Prices" in text and "No promises" in text and "Slack" not in text
     assert not any("Slack" in one or "No promises" in one for one in contents_of(saved).findings())
-    assert b'width="360pt"' in svg_image(contents_of(saved).charts()[0], width=5)
+    assert figure_of(contents_of(saved).charts()[0], width=5).get_figwidth() == 5
 
 
 @pytest.mark.parametrize(
