@@ -5,6 +5,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+from itertools import cycle
 
 import psutil
 from playwright.sync_api import sync_playwright
@@ -26,10 +27,11 @@ WATCH = """selector => {
 
 def time_views(page, server):
     page.get_by_role("button", name="Turmoil").click()
-    slider = page.get_by_role("group", name="lambda_y", exact=True).get_by_role("slider")
     switches = {one.name: one for one in SWITCHES}
     print(f"{'View':<20}{'Median, s':>10}{'Longest, s':>12}{'Server CPU, s':>15}")
-    for name, view in VIEWS.items():
+    # No setting comes twice, since the explorer remembers the last few.
+    for (name, view), weight in zip(VIEWS.items(), cycle(["lambda_y", "lambda_pi", "lambda_i"])):
+        slider = page.get_by_role("group", name=weight, exact=True).get_by_role("slider")
         if view.needs:
             page.get_by_role("combobox", name=switches[view.needs[0]].label).select_option(index=1)
             page.wait_for_timeout(1000)
@@ -38,9 +40,9 @@ def time_views(page, server):
         page.wait_for_selector(chart)
         page.wait_for_timeout(1000)
         seconds, cpu = [], sum(server.cpu_times()[:2])
-        for move in range(MOVES):
+        for _ in range(MOVES):
             page.evaluate(WATCH, chart)
-            slider.press("ArrowLeft" if move % 2 else "ArrowRight")
+            slider.press("ArrowRight")
             seconds.append(page.evaluate("window.redraw") / 1000)
             page.wait_for_timeout(200)
         cpu = (sum(server.cpu_times()[:2]) - cpu) / MOVES

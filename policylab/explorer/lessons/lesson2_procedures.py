@@ -39,7 +39,7 @@ def _(mo):
     $$L_t = \tfrac12 \left[ \lambda_\pi \pi_t^2 + \lambda_y y_t^2 + \lambda_i (\Delta i^*_t)^2 \right]$$
 
     Each procedure thus minimises a different loss. We rank them on a common *yardstick*: the long-run mean
-    of $L_t$ without its last term.
+    of $L_t$ without its last term. That is the loss in the chart.
 
     ## Experiment
 

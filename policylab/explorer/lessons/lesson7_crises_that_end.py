@@ -34,8 +34,8 @@ def _(mo):
 
     $$E_t\, \varepsilon_{t+1} = \left[ \rho_\tau - \frac{\rho_\tau - \rho_c}{D_\tau} \right] \varepsilon_t$$
 
-    The yardstick $Y$ is the mean of $\tfrac12 (\lambda_\pi \pi^2 + \lambda_y y^2)$. Overall it weighs each
-    regime by its share of the time:
+    The yardstick $Y$, which is the loss in the chart, is the mean of
+    $\tfrac12 (\lambda_\pi \pi^2 + \lambda_y y^2)$. Overall it weighs each regime by its share of the time:
 
     $$Y = (1 - s)\, Y_c + s\, Y_\tau \qquad s = \frac{D_\tau}{D_c + D_\tau}$$
 
