@@ -98,7 +98,7 @@ def test_each_shock_is_drawn_alone(shock, figures):
     assert len(figures[0].axes) == 4
     expected = policylab.solve(procedure="3MR", sigma_eps=1.0).impulse_responses(shock)["pi"]
     drawn = figures[0].axes[0].lines[-1].get_ydata()
-    assert drawn == pytest.approx(expected[: len(drawn)], abs=1e-9)
+    assert len(drawn) > 12 and drawn == pytest.approx(expected[: len(drawn)], abs=1e-9)
 
 
 def test_a_pinned_setting_is_beside_the_current_one_on_the_same_scales(figures):
