@@ -73,7 +73,7 @@ class ChartChoices(Section):
         shocks = [
             name for one in (about, *about.get("models", {}).values()) for name in one.get("shocks", ())
         ]
-        compared = scenario.get("compare", {})
+        compared = {name: as_shown(values) for name, values in scenario.get("compare", {}).items()}
         rivals = [list(scenario.get(key) or ()) for key in ("regimes", "models")]
         rivals[0] += ["overall"] * ("switching" in scenario)
         for key in _LABELLED:
