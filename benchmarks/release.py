@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 @contextmanager
 def versions() -> Iterator[dict[str, Path]]:
     """The folder that holds each version's package."""
-    packed = subprocess.run(["git", "archive", RELEASE, "policylab"], cwd=ROOT, capture_output=True)
+    packed = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
     if packed.returncode:
         sys.exit(f"This benchmark needs a clone whose history holds {RELEASE}.")
     with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=BytesIO(packed.stdout)) as archive:

@@ -49,9 +49,10 @@ class Dual:
 
         given = np.zeros((*primal.given.shape[:-1], sizes.decisions))
         given[..., : old.decisions] = primal.given
-        stages = tuple(
-            self._stage(*parts, sizes) for parts in zip(scaled.stages, effects, carries, strict=True)
-        )
+        with np.errstate(over="ignore"):  # a discount near zero, which the later checks refuse
+            stages = tuple(
+                self._stage(*parts, sizes) for parts in zip(scaled.stages, effects, carries, strict=True)
+            )
         self.problem = replace(primal, sizes=sizes, stages=stages, given=given)
 
     def _stage(self, stage: Stage, effect: Array, carry: Array, sizes: Sizes) -> Stage:

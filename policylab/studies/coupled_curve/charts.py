@@ -99,6 +99,8 @@ def _responses(run: Arrangement) -> Iterator[Chart]:
     for curve in CURVES:
         title = f"The {curve} curve's response on impact"
         caption = f"{title}, to one standard deviation of each innovation. All panels have one scale.{note}"
+        if curve == "market":
+            caption += " Where meetings enact the desired rate late, these differ from the model's own rates."
         impact = table[table["period"] == 0]
         yield from _chart(
             run, impact, rows(curve), f"{curve}-curve-response", title, caption, _peak, one_scale=True
