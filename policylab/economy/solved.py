@@ -50,6 +50,10 @@ class Solved:
         self.shocks = tuple(self.system.shocks)
         self.states = matrices.layout.states + matrices.layout.promises[: solution.promises]
 
+    def measure(self, name: str) -> float:
+        """One of the solution's own, such as its residual."""
+        return getattr(self.solution, name)
+
     @cached_property
     def moments(self) -> Moments:
         layout, problem = self.matrices.layout, self.matrices.problem

@@ -14,7 +14,7 @@ from policylab.economy.solved import Solved
 from policylab.errors import PolicyLabError
 from policylab.models.calibration import Calibration, Matrices
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
-from policylab.solvers.solution import Solution, solution_of
+from policylab.solvers.solution import RESIDUAL_TOLERANCE, Solution, solution_of
 from policylab.solvers.stacks import NoneLeftError, Stack
 
 SMALLEST, LARGEST = 4, 128  # cases in a stack; a larger one outgrows the processor's cache
@@ -69,14 +69,22 @@ def _solve_stack(case: Case, changes: Sequence[Mapping[str, float]]) -> Iterator
     sharing = np.flatnonzero(has_shared_moments)
     shared = _shared(case, matrices, solution, sharing)
     shares = {place: row for row, place in enumerate(sharing.tolist())}
+    whole, fields = Solved(stacked, matrices, solution), vars(case).copy()
+    notes: dict[bool, tuple[str, ...]] = {}  # without a unit root, they depend only on the equations' gap
+    has_gap = (np.asarray(solution.equation_gap) > RESIDUAL_TOLERANCE).tolist()
     for place in np.flatnonzero(stack.is_kept).tolist():
-        fields: dict[str, Any] = vars(case) | {"calibration": stacked.calibration.of(place)}
+        fields["calibration"] = stacked.calibration.of(place)
         one = type(case)(**fields)  # `replace` would take a tenth as long as solving it
-        member = Member(one, matrices, solution_of(solution, place), place, shared, shares.get(place))
-        try:
-            with_notes(member, matrices)
-        except PolicyLabError:
-            continue
+        member = Member(one, whole, place, shared, shares.get(place))
+        if place in shares and has_gap[place] in notes:
+            member.notes = notes[has_gap[place]]
+        else:
+            try:
+                with_notes(member, matrices)
+            except PolicyLabError:
+                continue
+            if place in shares:
+                notes[has_gap[place]] = member.notes
         yield place, member
 
 
@@ -96,16 +104,23 @@ def _shared(case: Case, matrices: Matrices, solution: Solution, places: Any) -> 
 class Member(Solved):
     """One case of a stack. Unless `share` is None, it is that row of the stack's moments."""
 
-    def __init__(
-        self, case: Case, stacked: Matrices, solution: Solution, place: int, shared: Shared, share: int | None
-    ) -> None:
-        super().__init__(case, stacked, solution)
-        del self.matrices  # few studies ask for them
-        self._stacked, self._place, self._shared, self._share = stacked, place, shared, share
+    def __init__(self, case: Case, whole: Solved, place: int, shared: Shared, share: int | None) -> None:
+        self.case, self.system, self.notes, self.equilibria = case, whole.system, (), None
+        self.variables, self.shocks, self.states = whole.variables, whole.shocks, whole.states
+        self._whole, self._place, self._shared, self._share = whole, place, shared, share
+        self._discounted = {}
 
+    # Few of a sweep's tables ask for these two.
     @cached_property
     def matrices(self) -> Matrices:  # type: ignore[override]
-        return self._stacked.of(self._place)
+        return self._whole.matrices.of(self._place)
+
+    @cached_property
+    def solution(self) -> Solution:  # type: ignore[override]
+        return solution_of(self._whole.solution, self._place)
+
+    def measure(self, name: str) -> float:
+        return getattr(self._whole.solution, name).item(self._place)
 
     @property
     def has_means(self) -> bool:

@@ -232,7 +232,7 @@ class Economy(Kind[Case, Solved]):
 
 
 def _diagnostics(solved: Solved) -> dict[str, Any]:
-    return {name: getattr(solved.solution, name) for name in MEASURES}
+    return {name: solved.measure(name) for name in MEASURES}
 
 
 def _varied(case: Case, variations: dict[str, Any]) -> Case:

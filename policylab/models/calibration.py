@@ -17,7 +17,7 @@ from policylab.models.scalars import Scalar
 from policylab.models.system import INDICATOR, System
 from policylab.models.terms import CONSTANT
 from policylab.solvers.linalg import symmetric_eigenvalues
-from policylab.solvers.problem import Problem, Stage
+from policylab.solvers.problem import Problem, Readout, Stage
 from policylab.solvers.roots import UNIT_ROOT_TOLERANCE
 from policylab.solvers.stacks import ALONE, Each, Places, Stack
 
@@ -193,15 +193,14 @@ class Calibration:
             impact=arrays["impact"],
             correlation=arrays["correlation"],
             given=arrays["given"],
-            outputs=arrays["outputs"],
+            readout=Readout(arrays["now"], arrays["ahead"], layout.forecast),
             exogenous_names=layout.exogenous,
             decision_names=layout.decisions,
             instruments=tuple(self.system.instruments),
             constant=layout.exogenous.index(CONSTANT) if CONSTANT in layout.exogenous else None,
             stack=stack,
-            forecast=layout.forecast,
         )
-        return Matrices(problem, layout, weights, self._negative_weights(weights, arrays["outputs"], layout))
+        return Matrices(problem, layout, weights, self._negative_weights(weights, problem))
 
     def _require_one_steady_state(self, others: Sequence["Calibration"]) -> None:
         own = self.steady_state or {}
@@ -259,7 +258,7 @@ class Calibration:
                 "some combination of shocks would have a negative variance."
             )
 
-    def _negative_weights(self, weights: dict[str, Array], outputs: Array, layout: Layout) -> dict[str, str]:
+    def _negative_weights(self, weights: dict[str, Array], problem: Problem) -> dict[str, str]:
         """Name each negative weight on a square, unless other terms make up for it."""
         sentences = {}
         for kind, matrix in weights.items():
@@ -267,9 +266,9 @@ class Calibration:
             is_positive = self.stack.holds(matrix.diagonal(0, -2, -1).min(axis=-1, initial=0.0) >= 0)
             if is_positive or (kind == "loss" and self.verdict.slopes_in):
                 continue
-            goals = outputs[:, -len(matrix) :]
-            if CONSTANT in layout.exogenous:
-                goals = np.delete(goals, layout.exogenous.index(CONSTANT), axis=2)
+            goals = problem.outputs[:, -len(matrix) :]
+            if problem.constant is not None:
+                goals = np.delete(goals, problem.constant, axis=2)
             flat = goals.transpose(1, 0, 2).reshape(len(matrix), -1)
             flat = flat[:, flat.any(axis=0)]
             if np.linalg.eigvalsh(flat.T @ matrix @ flat).min(initial=0.0) < -1e-12 * np.abs(matrix).max():

@@ -10,6 +10,8 @@ shorter when few sums span many variables, as with an average real rate.
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from policylab.errors import InputError
 from policylab.models.exogenous import Process
 from policylab.models.scalars import ONE, Scalar
@@ -139,18 +141,11 @@ class Layout:
             "current": (len(rows), len(keys)),
             "expected": (len(self.promises), len(decisions)),
             "given": self._place_given(),
-            "outputs": self._place_outputs([*reported, *goals]),
+            **self._place_outputs([*reported, *goals]),
             **dict.fromkeys(system.objectives, (len(goals), len(goals))),
             **self._place_shocks(),
         }
-        self.forecast = tuple(sorted({at[2] for name, at, _ in self._entries if name == "outputs" and at[0]}))
         self.template = Template(shapes, self._entries)
-        if self.template.size > MAX_ENTRIES:
-            raise InputError(
-                f"{system.source.name}: so large a model cannot look {shapes['outputs'][0] - 1} periods "
-                f"ahead. Its matrices would have {self.template.size:,} entries; "
-                f"the limit is {MAX_ENTRIES:,}."
-            )
 
     def row_of(self, constraint: Constraint) -> int:
         return self._rows[constraint.name, any(constraint is rule for rule in self._system.rules)]
@@ -273,15 +268,28 @@ class Layout:
                 furthest = max(furthest, lead)
         return furthest, self.sizes.given, self.sizes.decisions
 
-    def _place_outputs(self, forms: list[Linear]) -> tuple[int, ...]:
-        furthest = 0
-        for index, form in enumerate(forms):
+    def _place_outputs(self, forms: list[Linear]) -> dict[str, tuple[int, ...]]:
+        leads = []
+        for row, form in enumerate(forms):
             for (name, shift), value in self._terms(form):
-                column = _copy_name(name) if shift > 0 and name in self._system.definitions else name
-                position = (max(shift, 0), index, self._columns[column, min(shift, 0)])
-                self._entries.append(("outputs", position, value))
-                furthest = max(furthest, shift)
-        return furthest + 1, len(forms), self.sizes.total
+                if shift > 0:
+                    own = _copy_name(name) if name in self._system.definitions else name
+                    leads.append((row, shift, self._columns[own, 0], value))
+                else:
+                    self._entries.append(("now", (row, self._columns[name, shift]), value))
+        places = {column: place for place, column in enumerate(sorted({one[2] for one in leads}))}
+        self.forecast = np.array(list(places), np.intp)
+        self._entries += [
+            ("ahead", (row, (lead - 1) * len(places) + places[column]), value)
+            for row, lead, column, value in leads
+        ]
+        furthest = max((one[1] for one in leads), default=0)
+        if (entries := (furthest + 1) * len(forms) * self.sizes.total) > MAX_ENTRIES:
+            raise InputError(
+                f"{self._system.source.name}: so large a model cannot look {furthest} periods ahead. Its "
+                f"matrices would have {entries:,} entries; the limit is {MAX_ENTRIES:,}."
+            )
+        return {"now": (len(forms), self.sizes.total), "ahead": (len(forms), furthest * len(places))}
 
     def _place_shocks(self) -> dict[str, tuple[int, ...]]:
         shocks = {name: index for index, name in enumerate(self._system.shocks)}

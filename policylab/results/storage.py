@@ -114,8 +114,8 @@ def to_csv(table: pd.DataFrame) -> str:
     if len(table) >= _LONG_TABLE and table.shape[1] > 1:
         columns = _joined_cells(table)
         if all(columns):
-            rows = "\n".join(map(",".join, zip(*columns, strict=True)))
-            return table[:0].to_csv(index=False, lineterminator="\n") + rows + "\n"
+            header = table[:0].to_csv(index=False, lineterminator="\n")[:-1]
+            return "\n".join([header, *map(",".join, zip(*columns, strict=True)), ""])
     guarded = {}
     for name in text_columns(table):
         risky = {one: _guarded(one) for one in table[name].unique() if _guarded(one) is not one}
@@ -132,7 +132,8 @@ def _joined_cells(table: pd.DataFrame) -> list[list[str]]:
     """The first columns say the same for many rows on end, so they are formatted once for each such run."""
     is_new, count = np.arange(len(table)) == 0, 0
     for _, column in table.items():
-        values = column.to_numpy() if column.dtype in _NUMBERS else pd.factorize(column)[0]
+        is_plain = column.dtype in _NUMBERS or column.dtype.name == "str"  # whose gaps compare as numbers do
+        values = np.asarray(column.array) if is_plain else pd.factorize(column)[0]
         changes = is_new | np.append(True, values[1:] != values[:-1])
         if changes.mean() > 0.3:
             break

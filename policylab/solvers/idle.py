@@ -11,7 +11,7 @@ from policylab.solvers.backward import LONG, naming_singularities
 from policylab.solvers.followers import Block, find_followers, joined, muted, solve_forward
 from policylab.solvers.levels import with_fading_levels
 from policylab.solvers.linalg import any_of, eigenvalues
-from policylab.solvers.problem import Problem
+from policylab.solvers.problem import Problem, Readout
 from policylab.solvers.qz import IndeterminateError
 from policylab.solvers.solution import ExplosiveError, Solution, checked_solution, over_cycle
 from policylab.solvers.stacks import Each
@@ -76,7 +76,8 @@ class IdleParts:
             rest = replace(problem, stages=tuple(muted(stage, self.followers) for stage in problem.stages))
         core = with_fading_levels(rest, seasonal=True)
         self.has_levels = core is not rest
-        self.core = problem if core is problem else replace(core, outputs=np.eye(problem.sizes.total)[None])
+        everything = Readout.of_leads(np.eye(problem.sizes.total)[None])
+        self.core = problem if core is problem else replace(core, readout=everything)
 
     def completed(self, core: Solution) -> Solution:
         """Return the whole problem's solution, given that of the core."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from policylab.arrays import Array
 from policylab.solvers.stacks import ALONE, Each, Places, Stack
@@ -48,6 +50,31 @@ class Stage:
         return Stage(self.transition[places], self.loss[places], self.current[places], self.expected[places])
 
 
+class Readout(NamedTuple):
+    """What is reported: `now` @ z, and `ahead` @ the expectations of the `forecast` entries of z.
+
+    Few entries appear with a lead. The columns of `ahead` run through them for one lead after another.
+    """
+
+    now: Array
+    ahead: Array
+    forecast: NDArray[np.intp]
+
+    @classmethod
+    def of_leads(cls, by_lead: Array) -> "Readout":
+        forecast = np.flatnonzero(by_lead[1:].any(axis=(0, 1)))
+        return cls(by_lead[0], np.hstack([by_lead[0, :, :0], *by_lead[1:, :, forecast]]), forecast)
+
+    @property
+    def leads(self) -> int:
+        return self.ahead.shape[-1] // max(len(self.forecast), 1)
+
+    def in_units(self, units: Array) -> "Readout":
+        return Readout(
+            self.now * units, self.ahead * np.tile(units[self.forecast], self.leads), self.forecast
+        )
+
+
 @dataclass(frozen=True)
 class Chain:
     """A Markov law for the next stage, and what each stage has in place of the problem's own arrays.
@@ -76,19 +103,27 @@ class Problem:
     impact: Array
     correlation: Array
     given: Array  # g = sum over k of given[k] @ E u(+k+1)
-    outputs: Array  # what is reported = sum over k of outputs[k] @ E z(+k)
+    readout: Readout
     exogenous_names: tuple[str, ...]
     decision_names: tuple[str, ...]
     instruments: tuple[str, ...]
     constant: int | None = None  # the exogenous state that is always one
     chain: Chain | None = None
     stack: Stack = ALONE
-    forecast: tuple[int, ...] | None = None  # if known, the entries of z that the outputs have leads of
+
+    @cached_property
+    def outputs(self) -> Array:
+        """The readout in full: what is reported is the sum over k of outputs[k] @ E z(+k)."""
+        (now, ahead, forecast), leads = self.readout, self.readout.leads
+        by_lead = np.zeros((1 + leads, *now.shape))
+        by_lead[0] = now
+        by_lead[1:, ..., forecast] = np.moveaxis(ahead.reshape(*now.shape[:-1], leads, len(forecast)), -2, 0)
+        return by_lead
 
     def of(self, places: Places) -> "Problem":
         """Some cases of a stack."""
         stages = {id(stage): stage.of(places) for stage in self.stages}
-        stack = self.stack.of(places)
+        stack, (now, ahead, forecast) = self.stack.of(places), self.readout
         return replace(
             self,
             stages=tuple(stages[id(stage)] for stage in self.stages),
@@ -97,7 +132,7 @@ class Problem:
             impact=self.impact[places],
             correlation=self.correlation[places],
             given=self.given[:, places],
-            outputs=self.outputs[:, places],
+            readout=Readout(now[places], ahead[places], forecast),
             stack=stack,
         )
 

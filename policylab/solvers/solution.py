@@ -170,17 +170,14 @@ def _largest_root(problem: Problem, transitions: Array) -> Each:
 
 
 def _outputs(problem: Problem, rules: Sequence[Array], transitions: Array) -> Array:
-    """Few entries of z appear with a lead, so only those are forecast."""
-    now, ahead, times = problem.outputs[0], problem.outputs[1:], multiplier(rules[0])
+    (now, ahead, forecast), times = problem.readout, multiplier(rules[0])
     outputs = np.array([times(now, rule) for rule in rules])
     if not ahead.size:
         return outputs
-    used = np.array(range(problem.sizes.total) if problem.forecast is None else problem.forecast, np.intp)
-    weights = ahead.transpose(*range(1, ahead.ndim - 1), 0, -1)[..., used].reshape(*now.shape[:-1], -1)
-    laws, by_period, forecasts = list(transitions), [rule.take(used, axis=-2) for rule in rules], []
-    for _ in range(len(ahead)):
+    laws, by_period, forecasts = list(transitions), [rule.take(forecast, axis=-2) for rule in rules], []
+    for _ in range(problem.readout.leads):
         by_period = [*map(times, by_period[1:] + by_period[:1], laws)]
         forecasts.append(by_period)
     for period, own in enumerate(zip(*forecasts, strict=True)):
-        outputs[period] += times(weights, np.concatenate(own, axis=-2))
+        outputs[period] += times(ahead, np.concatenate(own, axis=-2))
     return outputs

@@ -108,5 +108,5 @@ def _rescaled(problem: Problem, units: Array, forward_rows: Array) -> Problem:
         problem,
         stages=tuple(map(rescale, problem.stages)),
         given=problem.given * units[first_decision:] / units[sizes.states : first_decision, None],
-        outputs=problem.outputs * units,
+        readout=problem.readout.in_units(units),
     )

@@ -15,7 +15,7 @@ from policylab.economy.solved import Solved
 from policylab.economy.switching.policies import solve_regimes
 from policylab.errors import PolicyLabError
 from policylab.models.calibration import Matrices
-from policylab.solvers.problem import Problem, Stage
+from policylab.solvers.problem import Problem, Readout, Stage
 from policylab.solvers.qz import IndeterminateError, solve_rule
 from policylab.solvers.search.adjoint import Arrays, arrays_of
 from policylab.solvers.search.descent import Box, Height, sizes_of, toward_room
@@ -183,7 +183,7 @@ def _with_arrays(matrices: Matrices, arrays: Arrays) -> Matrices:
         persistence=own.persistence,
         impact=own.impact,
         correlation=own.correlation,
-        outputs=own.outputs,
+        readout=Readout.of_leads(own.outputs),
     )
     return replace(matrices, problem=problem, weights={"loss": own.weights})
 
