@@ -8,6 +8,7 @@ import tempfile
 import time
 from itertools import product
 from pathlib import Path
+from subprocess import SubprocessError
 
 import pandas as pd
 from against_dynare import largest_gap, octave, quiet
@@ -87,8 +88,13 @@ def linear(equations: int, policy: str) -> str:
         ours = measure(*LAB, *command, folder=folder)
         case = make_case(policylab.parse_model(text), {"policy": policy})
         (folder / "large.mod").write_text(quiet(as_dynare_file(case)), encoding="utf-8")
-        theirs = octave(f"dynare large nolog; {SAVE_STD}", folder, PATIENCE)
         line = f"{equations} equations, {policy:<11}{ours.seconds:6.1f} s{ours.megabytes:6.0f} MB   Dynare "
+        try:
+            theirs = octave(f"dynare large nolog; {SAVE_STD}", folder, PATIENCE)
+        except SubprocessError as error:
+            if "matrix is too large" not in str(error):
+                raise
+            return f"{line} refuses: its matrix of derivatives is too large"
         if math.isinf(theirs):
             return f"{line} over {PATIENCE} s"
         gap = largest_gap(pd.read_csv(folder / "results/volatility.csv")["std"][:3], folder)
