@@ -40,8 +40,8 @@ def regrouped(roots: Roots) -> Roots:
         spreads = np.cumsum(offsets**2) - np.cumsum(offsets) ** 2 / np.arange(1, len(near) + 1)
         for count in np.flatnonzero(np.abs(spreads) < 2 * ROUNDING)[::-1] + 1:
             members, mean = near[:count], roots[near[:count]].mean()
-            is_power = np.abs(np.poly(roots[members] - mean)[1:]).max() < ROUNDING
-            if is_power and abs(abs(mean) - 1) < UNIT_ROOT_TOLERANCE:
+            is_on_circle = abs(abs(mean) - 1) < UNIT_ROOT_TOLERANCE
+            if is_on_circle and np.abs(np.poly(roots[members] - mean)[1:]).max() < ROUNDING:
                 roots[members], is_free[members] = mean, False
                 break
     return roots
