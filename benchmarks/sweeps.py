@@ -27,7 +27,7 @@ VOLATILITY = "run sweep.toml --only volatility"
 # The arguments, and how often each version runs them.
 COMMANDS = {
     "--help": ("--help", 5, 5),
-    "default run, with charts": ("run", 5, 5),
+    "default run, with charts": ("run", 15, 15),
     "ten million draws": ("run draws.toml --only volatility", 1, 1),
     "10,002 cases, one core": (VOLATILITY, 3, 3),
     "100,020 cases, one core": (f"{VOLATILITY} --set sample.draws=16670", 1, 3),
