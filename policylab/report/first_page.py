@@ -97,8 +97,8 @@ def _offered(
         whole = [chart for chart in charts if fnmatchcase(chart.name, feature.chart)]
         covered |= {chart.name for chart in whole}
         if whole and is_wanted(feature):
-            found = (chart for chart in find() if fnmatchcase(chart.name, feature.chart))
-            if chart := next(found, None) if feature.excerpt else whole[0]:
+            candidates = find() if feature.excerpt else whole
+            if chart := next((one for one in candidates if fnmatchcase(one.name, feature.chart)), None):
                 yield feature, chart
     for chart in charts if not covered else ():
         if is_wanted(feature := Feature(chart.name, is_spare=True)):

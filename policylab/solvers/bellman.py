@@ -77,7 +77,8 @@ class Bellman:
 
     def conditions_given(self, tomorrow: Array) -> Array:
         if self._sparse:
-            half = self._sparse[1] @ (self._sparse[0] @ tomorrow).T
+            half_future, transposed_transition = self._sparse
+            half = transposed_transition @ (half_future @ tomorrow).T
         else:
             half = self._times(self._times(self._half_future, tomorrow), self.transition)
         return self.conditions + half + half.mT

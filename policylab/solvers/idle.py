@@ -76,8 +76,9 @@ class IdleParts:
             rest = replace(problem, stages=tuple(muted(stage, self.followers) for stage in problem.stages))
         core = with_fading_levels(rest, seasonal=True)
         self.has_levels = core is not rest
-        everything = Readout.of_leads(np.eye(problem.sizes.total)[None])
-        self.core = problem if core is problem else replace(core, readout=everything)
+        if core is not problem:
+            core = replace(core, readout=Readout.of_leads(np.eye(problem.sizes.total)[None]))
+        self.core = core
 
     def completed(self, core: Solution) -> Solution:
         """Return the whole problem's solution, given that of the core."""
