@@ -11,7 +11,7 @@ import tomli_w
 from policylab.api import run
 from policylab.errors import InputError
 from policylab.explorer.setting import Setting, scenario
-from policylab.report.words import listed
+from policylab.report.words import capitalised, listed
 from policylab.results.results import Results
 
 # Each open page runs in a thread of its own, and matplotlib's settings are shared.
@@ -49,7 +49,7 @@ def _outcome(text: str, only: tuple[str, ...]) -> Outcome:
         reason = str(error)
         for key, words in _CONTROLS.items():
             reason = reason.replace(key, words)
-        return Outcome(None, [("This combination is not available.", reason[0].upper() + reason[1:])], [])
+        return Outcome(None, [("This combination is not available.", capitalised(reason))], [])
     notes = [note for note in results.notes if not any(words in note for words in _IDLE_NOTES)]
     return Outcome(results, _failures(results), notes)
 

@@ -55,6 +55,11 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def uncapitalised(label: str) -> str:
+    """For use within a sentence. A label with further capitals, such as "CPI inflation", keeps them all."""
+    return label[0].lower() + label[1:] if label[1:].islower() else label
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -5,6 +5,7 @@ from typing import Any
 from policylab.economy.case import Case
 from policylab.economy.projection.request import MAX_PERIODS
 from policylab.models import syntax
+from policylab.models.layout import lags_of
 from policylab.models.system import System
 
 
@@ -40,16 +41,12 @@ def _projection(case: Case) -> dict[str, Any]:
 
 
 def _depths(system: System) -> dict[str, int]:
-    """The longest lag of each name, and at least one."""
+    """The longest lag of each name that has one."""
     forms = [one.form for one in (*system.equations, *system.rules)] + list(system.definitions.values())
     forms += [
         form for squares in system.objectives.values() for one in squares for form in (one.left, one.right)
     ]
-    depths: dict[str, int] = {}
-    for form in forms:
-        for term in form:
-            depths[term.name] = max(depths.get(term.name, 1), -term.shift)
-    return depths
+    return {name: -shift for name, shift in lags_of(system, forms)}  # the longest comes last
 
 
 def _bounds(case: Case) -> dict[str, dict[str, Any]]:

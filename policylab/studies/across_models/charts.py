@@ -10,8 +10,8 @@ from policylab.economy.rules.family import AVERAGE, WORST
 from policylab.report import canvas
 from policylab.report.contents import Chart
 from policylab.report.style import FAINT, other_look
-from policylab.report.words import number, percent
-from policylab.studies.across_models.trials import GIVEN, NAMES, Trials, capitalised, trials
+from policylab.report.words import capitalised, number, percent
+from policylab.studies.across_models.trials import GIVEN, NAMES, Trials, trials
 from policylab.studies.shared.arrangement import Arrangement, Group
 from policylab.studies.shared.panels import MOST_SERIES
 from policylab.studies.shared.titles import (

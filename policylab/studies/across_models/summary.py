@@ -6,8 +6,8 @@ import pandas as pd
 
 from policylab.economy.rules.family import AVERAGE, WORST
 from policylab.report.contents import Table, Term
-from policylab.report.words import listed, number, percent, share
-from policylab.studies.across_models.trials import GIVEN, NAMES, Trials, best_for, capitalised, trials
+from policylab.report.words import capitalised, listed, number, percent, share
+from policylab.studies.across_models.trials import GIVEN, NAMES, Trials, best_for, trials
 from policylab.studies.shared.arrangement import Arrangement
 from policylab.studies.shared.reading_tables import beside
 from policylab.studies.shared.wording import first, opening

@@ -67,7 +67,3 @@ def trials(run: Arrangement) -> list[Trials]:
         )
         settings.append(Trials(group.label, group.keys, *grids))
     return settings
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]

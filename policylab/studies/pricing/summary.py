@@ -8,7 +8,7 @@ import pandas as pd
 
 from policylab.calendars.banks import bank_schedule
 from policylab.report.contents import Table, Term
-from policylab.report.words import counted, listed, number, share
+from policylab.report.words import capitalised, counted, listed, number, share
 from policylab.results.results import Results
 from policylab.studies.shared.pricers import pricer_words
 
@@ -79,7 +79,7 @@ def findings(results: Results) -> Iterator[str]:
         cut, hold, rise = (share(round(row[name], 12), 1) for name in ("cut", "hold", "rise"))
         lead = f"With {case.label}, the" if "=" in case.label else "The"
         if case.label and "=" not in case.label:
-            lead = f"{case.label[0].upper()}{case.label[1:]}: the"
+            lead = f"{capitalised(case.label)}: the"
         yield f"{lead} next meeting, {when}, brings a cut ({cut}), no change ({hold}) or a rise ({rise})."
     for case in cases(results, "simulation")[:1]:
         gaps = 100 * (case.rows["simulated_yield"] - case.rows["yield"]).abs()

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from policylab.report import canvas
 from policylab.report.contents import Chart
+from policylab.report.words import capitalised
 from policylab.studies.projection.panels import time_axis
 from policylab.studies.projection.wording import when
 from policylab.studies.shared.arrangement import Arrangement, Group
@@ -104,7 +105,7 @@ def _curves(run: Arrangement, groups: Sequence[Group]) -> Figure:
     if canvas.is_geometric(months := groups[0].rows["maturity_months"]):
         canvas.log_scale(panels[0, 0], "x", months / 12)
     for column, period in zip(panels.T, periods, strict=True):
-        canvas.label(column[0], title=when(run, period)[0].upper() + when(run, period)[1:])
+        canvas.label(column[0], title=capitalised(when(run, period)))
         canvas.label(column[-1], x="Maturity, years")
     canvas.legend(figure, keys)
     return figure

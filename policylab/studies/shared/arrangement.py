@@ -15,6 +15,7 @@ from policylab.economy.chain import OVERALL
 from policylab.economy.rules.family import JOINT_POLICIES
 from policylab.kinds.economy import Economy
 from policylab.report.style import POLICIES, Look, other_look, policy_look, procedure_look
+from policylab.report.words import capitalised, uncapitalised
 from policylab.results.results import STANDARD_KEYS, Results
 from policylab.running.grid import as_shown, distinct
 
@@ -192,7 +193,7 @@ class Arrangement:
             if self.overall and self.overall in keys.items()
             else text
         )
-        return text[:1].upper() + text[1:]
+        return capitalised(text)
 
     def value_label(self, name: str, value: Any) -> str:
         if name in STANDARD_KEYS or (name == "model" and "models" in self.scenario):
@@ -228,7 +229,7 @@ class Arrangement:
     def noun(self, variable: str) -> str:
         """A variable's label within a sentence."""
         label = self.label(variable)
-        return label[0].lower() + label[1:] if label != variable and label[1:].islower() else label
+        return label if label == variable else uncapitalised(label)
 
     def unit(self, variable: str) -> str:
         return self.about["variables"].get(variable, {}).get("unit") or "model units"
@@ -252,12 +253,12 @@ class Arrangement:
         meaning = self.about["parameters"].get(name)
         if name.startswith("switching.") and (words := self.axis_name(name)) != name:
             unit = self.periods.lower() if "duration" in name else f"a {self.periods.lower()[:-1]}"
-            return f"{words[4].upper()}{words[5:]}, {unit}"
+            return f"{capitalised(words[4:])}, {unit}"
         if name.startswith("bounds.") and self.axis_name(name) != name:
             return f"{self.axis_name(name)[4:].capitalize()} ({self.unit(name.split('.')[1])})"
         if name == MEETINGS:
             return "Meetings a year"
-        return f"{meaning[0].upper()}{meaning[1:]} ({name})" if meaning and meaning != name else name
+        return f"{capitalised(meaning)} ({name})" if meaning and meaning != name else name
 
     @property
     def periods(self) -> str:

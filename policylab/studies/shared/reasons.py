@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from policylab.report.words import capitalised, listed, percent
+from policylab.report.words import capitalised, listed, percent, uncapitalised
 from policylab.results.results import Results
 from policylab.studies.shared.arrangement import TIE, Arrangement, Group
 from policylab.studies.shared.titles import subject
@@ -157,8 +157,7 @@ def _shock_words(run: Arrangement, shocks: list[str]) -> str:
     if label == shocks[0]:
         return f"shocks to {label}"
     words = [word for word in label.split() if not (shocks[1:] and any(map(str.isdigit, word)))]
-    label = " ".join(words) or label
-    label = label[0].lower() + label[1:] if label[1:].islower() else label
+    label = uncapitalised(" ".join(words) or label)
     return (
         f"{label}s" if label.endswith("shock") else label if label.endswith("shocks") else f"{label} shocks"
     )

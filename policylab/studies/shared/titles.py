@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from policylab.report.words import listed, number, percent
+from policylab.report.words import capitalised, listed, number, percent, uncapitalised
 from policylab.studies.shared.arrangement import MEETINGS, TIE, Arrangement, Group
 
 _PREPOSITIONS = {"regime": "in", "model": "in", "policy": "under"}
@@ -16,7 +16,7 @@ def titled(run: Arrangement, sentence: str, keys: dict[str, Any] | None = None) 
     if keys:
         return f"{run.phrase(keys)}, {sentence}"
     is_name = any(sentence.split()[0] in run.about[key] for key in ("variables", "shocks", "parameters"))
-    return sentence if is_name else sentence[0].upper() + sentence[1:]
+    return sentence if is_name else capitalised(sentence)
 
 
 def subject(run: Arrangement, variable: str) -> str:
@@ -29,7 +29,7 @@ def the_shock(run: Arrangement, shock: str) -> str:
     label = run.shock_label(shock)
     if label == shock:
         return f"the shock {shock}"
-    return f"the {label[0].lower() + label[1:] if label[1:].islower() else label}"
+    return f"the {uncapitalised(label)}"
 
 
 def under(run: Arrangement, label: str, name: str | None = None) -> str:

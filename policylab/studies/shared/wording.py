@@ -7,7 +7,7 @@ import pandas as pd
 
 from policylab.economy.rules.family import JOINT_POLICIES
 from policylab.report.style import POLICIES
-from policylab.report.words import number
+from policylab.report.words import capitalised, number
 from policylab.studies.shared.arrangement import Arrangement, percent_change
 
 Item = TypeVar("Item")
@@ -39,7 +39,7 @@ def opening(run: Arrangement, keys: dict[str, Any], sentence: str) -> str:
         "from ",
         *(f"{name} " for name in (*POLICIES, *JOINT_POLICIES)),
     )
-    return sentence[0].upper() + sentence[1:] if sentence.startswith(ours) else sentence
+    return capitalised(sentence) if sentence.startswith(ours) else sentence
 
 
 def within(run: Arrangement, keys: dict[str, Any]) -> str:
